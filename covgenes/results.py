@@ -20,6 +20,7 @@ FORMAT = 2
 # A spreadsheet takes such text for a formula, unless an apostrophe leads. Text that has apostrophes
 # there already gets one more, so that reading can always take one off.
 _FORMULA = r"(?='*\s*(?![-+]\d+(?:\.\d+)?$)[-+=@])"
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # readers end a cell at the first, and UTF-8 cannot hold the others
 _TEXT_COLUMNS = {
     column
     for column, kind in (
@@ -156,7 +157,11 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     path
         The file to write.
     """
-    _replace_in_text(table, f"^{_FORMULA}", "'").to_csv(path, sep="\t", index=False, lineterminator="\n")
+    # Before Python 3.13, a line break in a cell is quoted only if rows end with that character. So they end with both.
+    text = _replace_in_text(table, f"^{_FORMULA}", "'").to_csv(sep="\t", index=False, lineterminator="\r\n")
+    parts = _NOT_TEXT.sub("\N{REPLACEMENT CHARACTER}", text).split('"')
+    parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
+    Path(path).write_text('"'.join(parts), encoding="utf-8", newline="")
 
 
 def without_apostrophes(table: pd.DataFrame) -> pd.DataFrame:

@@ -49,7 +49,7 @@ def write_sheets(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
         def add(name: str, text: str) -> None:  # with ZipInfo's fixed date, so that a rerun gives the same bytes
             archive.writestr(ZipInfo(name), DECLARATION + text, ZIP_DEFLATED, compresslevel=1)
 
-        for name, text in _skeleton(list(sheets)).items():
+        for name, text in _skeleton(sheets).items():
             add(name, text)
         for number, table in enumerate(sheets.values(), 1):
             add(f"xl/worksheets/sheet{number}.xml", "".join(_sheet(table, strings)))
@@ -58,22 +58,29 @@ def write_sheets(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
         add("xl/sharedStrings.xml", f"<sst {_MAIN}>{items}</sst>")
 
 
-def _skeleton(names: list[str]) -> dict[str, str]:
+def _skeleton(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     """The parts that say what the other parts are."""
-    parts = {f"worksheets/sheet{number}.xml": "worksheet" for number in range(1, len(names) + 1)}
+    parts = {f"worksheets/sheet{number}.xml": "worksheet" for number in range(1, len(tables) + 1)}
     parts |= {"styles.xml": "styles", "sharedStrings.xml": "sharedStrings"}
     overrides = "".join(
         f'<Override PartName="/xl/{part}" ContentType="{_TYPE}.{kind}+xml"/>'
         for part, kind in (parts | {"workbook.xml": "sheet.main"}).items()
     )
-    sheets = "".join(f'<sheet name="{escape(name)}" sheetId="{k}" r:id="rId{k}"/>' for k, name in enumerate(names, 1))
+    sheets = "".join(f'<sheet name="{escape(name)}" sheetId="{k}" r:id="rId{k}"/>' for k, name in enumerate(tables, 1))
+    # Excel keeps each filter's range under this name too, and older versions hang on sorting without it.
+    filters = "".join(
+        f'<definedName name="_xlnm._FilterDatabase" localSheetId="{place}" hidden="1">'
+        f"'{escape(name)}'!$A$1:${_letters(table.shape[1] - 1)}${len(table) + 1}"
+        "</definedName>"
+        for place, (name, table) in enumerate(tables.items())
+    )
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
         f'<Default Extension="xml" ContentType="application/xml"/>{overrides}</Types>',
         "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
-        f"<sheets>{sheets}</sheets></workbook>",
+        f"<sheets>{sheets}</sheets><definedNames>{filters}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": _relationships(parts),
         "xl/styles.xml": _STYLES,
     }

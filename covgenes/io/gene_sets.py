@@ -19,12 +19,14 @@ from covgenes.io.set_list import read_list
 from covgenes.io.set_table import is_set_table, read_set_table
 from covgenes.io.sheets import gene_sets_sheet as choose_sheet
 from covgenes.io.sheets import is_workbook
+from covgenes.io.source import within_memory
 from covgenes.io.table import find_table
 
 _EXTENSIONS = re.compile(r"(?<=.)(?:\.(?:gz|gmt|gmx|gaf|grp|json|txt|tsv|tab|csv|xlsx))+$", re.IGNORECASE)
 _LISTS = "gene_lists"
 
 
+@within_memory("the gene sets", "Give fewer")
 def read_collections(
     paths: str | Path | Sequence[str | Path],
     *,

@@ -60,9 +60,7 @@ def read_lines(path: Path, sheet: str | None = None) -> list[Line]:
 def stream_lines(path: Path, sheet: str | None = None, *, quiet: bool = False) -> Iterator[Line]:
     """The lines one at a time, less empty rows and Excel's `sep=` line. `quiet` is for a first look."""
     start = first_bytes(path)
-    for mark, kind in _NOT_TEXT.items():
-        if start.startswith(mark):
-            raise InputError(f"{path} is {kind}.")
+    refuse_other_formats(path, start)
     texts = sheet_lines(path, sheet) if start.startswith(ZIP) else _decoded(path, _encoding(start), quiet)
     for number, text in enumerate(texts, 1):
         if "\0" in text:
@@ -73,6 +71,12 @@ def stream_lines(path: Path, sheet: str | None = None, *, quiet: bool = False) -
             text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ")
         if not _NO_CONTENT.fullmatch(text):
             yield Line(number, text)
+
+
+def refuse_other_formats(path: Path, start: bytes) -> None:
+    for mark, kind in _NOT_TEXT.items():
+        if start.startswith(mark):
+            raise InputError(f"{path} is {kind}.")
 
 
 def _as_windows_1252(byte: re.Match[str]) -> str:

@@ -1,9 +1,10 @@
 """What every matrix reader returns, and the step from a table's cells to it that they share."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,12 @@ from covgenes.io.ids import refuse_repeated_samples
 from covgenes.io.numbers import UnreadableNumber, parse_row
 from covgenes.io.table import Table
 
+Values: TypeAlias = NDArray[np.float64] | sparse.csr_matrix  # samples by features
+
 
 @dataclass(frozen=True)
 class Matrix:
-    values: NDArray[np.float64] | sparse.csr_matrix  # samples by features
+    values: Values | Callable[[], Values]  # or what reads them, where the ids can be had without them
     samples: pd.DataFrame  # text, indexed by id
     features: pd.DataFrame  # text, indexed by id
     rows: Sequence[int]  # where each feature stands in the file

@@ -16,6 +16,7 @@ from covgenes.io.set_table import gene_title_rank
 from covgenes.io.source import check_expansion, open_bytes
 
 _START = re.compile(r'\s*(?:\{\s*(?:["}]|$)|\[\s*(?:[\[\]{"]|$))')
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _WRAPPER = re.compile("(?:gene)?sets|pathways|signatures|terms")
 
 
@@ -31,7 +32,7 @@ def read_json(path: Path, stem: str) -> list[Reading]:
     check_expansion(path)
     try:
         with open_bytes(path) as stream:
-            content = json.loads(stream.read(), object_pairs_hook=_Object, parse_int=str)
+            content = _as_text(json.loads(stream.read(), object_pairs_hook=_Object, parse_int=str))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -53,6 +54,13 @@ def read_json(path: Path, stem: str) -> list[Reading]:
         return Reading(distinct_sets(path, "set", enumerate(sets, 1)), remark)
 
     return [reading(field) for field in fields] or [Reading([])]
+
+
+def _as_text(value: Any) -> Any:
+    """JSON's escapes can spell what no text file holds: a null character, or half of a surrogate pair."""
+    if isinstance(value, list | tuple):
+        return type(value)(map(_as_text, value))
+    return _NOT_TEXT.sub("\N{REPLACEMENT CHARACTER}", value) if isinstance(value, str) else value
 
 
 def _record(path: Path, place: int, key: str, entry: Any) -> tuple[str, str, dict[str, list[str]]]:

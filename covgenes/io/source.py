@@ -30,6 +30,15 @@ def open_bytes(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path} cannot be read: {error.strerror or error}. Check the path.") from None
 
 
+@contextmanager
+def within_memory(name: object, advice: str = "Give a part of it") -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        size = f" ({error})" if str(error) else ""
+        raise InputError(f"There is not enough memory to read {name}{size}. {advice}, or allow more memory.") from None
+
+
 def first_bytes(path: Path) -> bytes:
     with open_bytes(path) as stream:
         return stream.read(512)

@@ -1,7 +1,7 @@
 """From the user's files to one AnnData of samples by features."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -22,15 +22,16 @@ from covgenes.io.gct import is_gct, read_gct
 from covgenes.io.h5ad import read_h5ad
 from covgenes.io.hints import Hints
 from covgenes.io.ids import refuse_repeated_samples
-from covgenes.io.lines import read_lines, stream_lines
-from covgenes.io.matrix import Matrix, repeated_features_allowed, text_frame
+from covgenes.io.lines import read_lines, refuse_other_formats, stream_lines
+from covgenes.io.matrix import Matrix, Values, repeated_features_allowed, text_frame
 from covgenes.io.phenotypes import as_text
 from covgenes.io.probe_map import read_probe_map
 from covgenes.io.sample_table import match_samples, read_sample_table, table_samples
-from covgenes.io.source import HDF5, check_expansion, first_bytes
+from covgenes.io.source import HDF5, check_expansion, first_bytes, within_memory
 from covgenes.io.table import Table
 
 _Source = Path | Table
+_SMALLER = "Give fewer samples or features, save single cells as a sparse matrix in h5ad"
 
 
 def load_study(
@@ -49,6 +50,7 @@ def load_study(
     used_columns: Sequence[str] = (),
     max_features: int | None = None,
     single_precision: bool = False,
+    check: Callable[[AnnData], object] | None = None,
 ) -> AnnData:
     """Read an expression matrix, with its sample table and its probe map.
 
@@ -84,6 +86,8 @@ def load_study(
         Refuse a matrix with more features than this, before its values are read.
     single_precision
         Keep a sparse matrix in float32 where that loses nothing, which saves a third of its memory.
+    check
+        Called with the study as yet without `X`, so that it can refuse an h5ad file before its values are read.
 
     Returns
     -------
@@ -109,19 +113,28 @@ def load_study(
     used_columns = [used_columns] if isinstance(used_columns, str) else used_columns
     hints = Hints(None, phenotypes, used_columns, sample_pattern, sample_match, max_features)
 
-    sheet = sheets.matrix_sheet(source, expression_sheet, table)
-    samples_sheet = sheets.samples_sheet(table, samples_sheet, source, sheet)
-    described = None if table is None else _read_phenotypes(table, samples_sheet)
+    with within_memory(_name(source), _SMALLER):
+        sheet = sheets.matrix_sheet(source, expression_sheet, table)
+    with within_memory(_name(table)):
+        samples_sheet = sheets.samples_sheet(table, samples_sheet, source, sheet)
+        described = None if table is None else _read_phenotypes(table, samples_sheet)
     if isinstance(described, pd.DataFrame):
         hints = replace(hints, sample_table=described)
-    matrix = _apply_pattern(_read_matrix(source, layer, sheet, hints), _name(source), sample_pattern)
-    obs = matrix.samples if described is None else _join(matrix, _name(source), described, _name(table), sample_match)
+    with within_memory(_name(source), _SMALLER):
+        matrix = _read_matrix(source, layer, sheet, hints)
+    places = _sample_places(matrix, _name(source), sample_pattern)
+    obs = matrix.samples.iloc[places].set_axis(places.index)
+    if described is not None:
+        obs = _join(obs, _name(source), described, _name(table), sample_match)
 
-    annotation_sheet = sheets.annotation_sheet(probes, annotation_sheet, matrix.features.index, source, sheet)
-    probe_map = None if probes is None else read_probe_map(probes, annotation_sheet)
-    var = describe_features(matrix, _name(source), probe_map, annotation_column)
-    with repeated_features_allowed():
-        return AnnData(_values_of(matrix, obs.index, single_precision), obs=as_text(obs), var=var)
+    with within_memory(_name(probes)):
+        annotation_sheet = sheets.annotation_sheet(probes, annotation_sheet, matrix.features.index, source, sheet)
+        probe_map = None if probes is None else read_probe_map(probes, annotation_sheet)
+    obs, var = as_text(obs), describe_features(matrix, _name(source), probe_map, annotation_column)
+    with within_memory(_name(source), _SMALLER), repeated_features_allowed():
+        if check:
+            check(AnnData(obs=obs, var=var))
+        return AnnData(_values_of(matrix, places.loc[obs.index].to_numpy(), single_precision), obs=obs, var=var)
 
 
 def _source(given: object, argument: str) -> _Source | None:
@@ -145,8 +158,10 @@ def _read_phenotypes(source: _Source, sheet: str | None) -> pd.DataFrame | list[
 
 
 def _read_matrix(source: _Source, layer: str | None, sheet: str | None, hints: Hints) -> Matrix:
-    if isinstance(source, Path) and first_bytes(source).startswith(HDF5):
-        return read_h5ad(source, layer, hints)
+    if isinstance(source, Path):
+        if (start := first_bytes(source)).startswith(HDF5):
+            return read_h5ad(source, layer, hints)
+        refuse_other_formats(source, start)
     if layer not in (None, "X"):
         raise InputError(f"layer is {layer!r}, but {_name(source)} is not an h5ad file and has no layers. Unset it.")
     if isinstance(source, Table):
@@ -163,35 +178,35 @@ def _read_matrix(source: _Source, layer: str | None, sheet: str | None, hints: H
     return read_delimited(source, lines, hints)
 
 
-def _apply_pattern(matrix: Matrix, path: str, pattern: str | None) -> Matrix:
+def _sample_places(matrix: Matrix, path: str, pattern: str | None) -> pd.Series:
+    """Each sample's place in the matrix, by its id."""
+    names = matrix.samples.index
     if pattern is None:
-        return matrix
-    ids = {place: id for place, name in enumerate(matrix.samples.index) if (id := id_within(name, pattern))}
+        return pd.Series(range(len(names)), names)
+    ids = {place: id for place, name in enumerate(names) if (id := id_within(name, pattern))}
     if not ids:
-        raise InputError(f"sample_pattern: {pattern!r} fits no name in {path}: {examples(matrix.samples.index, 20)}.")
+        raise InputError(f"sample_pattern: {pattern!r} fits no name in {path}: {examples(names, 20)}.")
     refuse_repeated_samples(ids.values(), [place + 1 for place in ids], f"{path}, samples")
-    samples = matrix.samples.iloc[list(ids)].set_axis(pd.Index(list(ids.values()), dtype=object))
-    return replace(matrix, values=matrix.values[list(ids)], samples=samples)
+    return pd.Series(list(ids), pd.Index(list(ids.values()), dtype=object))
 
 
-def _join(matrix: Matrix, path: str, described: pd.DataFrame | list[str], source: str, match: str) -> pd.DataFrame:
+def _join(own: pd.DataFrame, path: str, described: pd.DataFrame | list[str], source: str, match: str) -> pd.DataFrame:
     if isinstance(described, pd.DataFrame):
-        given = match_samples(described, source, list(matrix.samples.index), path, match == "prefix")
-    elif len(described) == len(matrix.samples):
-        given = text_frame(matrix.samples.index, {"class": described})
+        given = match_samples(described, source, list(own.index), path, match == "prefix")
+    elif len(described) == len(own):
+        given = text_frame(own.index, {"class": described})
     else:
         raise InputError(
-            f"{source} labels {len(described):,} samples, but {path} has {len(matrix.samples):,}. A CLS "
+            f"{source} labels {len(described):,} samples, but {path} has {len(own):,}. A CLS "
             "file goes by position, so it needs one label for each sample. Give a sample table instead."
         )
-    own = matrix.samples.loc[given.index].drop(columns=given.columns, errors="ignore")
-    return pd.concat([own, given], axis="columns")
+    return pd.concat([own.loc[given.index].drop(columns=given.columns, errors="ignore"), given], axis="columns")
 
 
-def _values_of(matrix: Matrix, ids: pd.Index, single_precision: bool) -> np.ndarray | sparse.csr_matrix:
-    values = matrix.values
-    if len(ids) < len(matrix.samples):
-        values = values[matrix.samples.index.get_indexer(ids)]
+def _values_of(matrix: Matrix, places: np.ndarray, single_precision: bool) -> Values:
+    values = matrix.values() if callable(matrix.values) else matrix.values
+    if len(places) < len(matrix.samples):
+        values = values[places]
     stored = values
     if isinstance(values, sparse.csr_matrix):
         is_exact = values.dtype == np.float32 or (

@@ -1,7 +1,10 @@
+import gzip
 import subprocess
 import sys
+import warnings
 
 import anndata
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -87,3 +90,79 @@ def test_single_precision_loses_nothing(tmp_path, largest, kind):
     found = open_study(tmp_path / "study.h5ad").X
     assert (found.format, found.dtype, found.data.tolist()) == ("csr", kind, [float(largest)])
     assert load_study(tmp_path / "cells.h5ad").X.dtype == "float64"
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("layer", ["X", "raw"])
+def test_the_layout_from_before_anndata_0_7_is_read_as_anndata_reads_it(tmp_path, write, pack, layer):
+    with h5py.File(tmp_path / "old.h5ad", "w") as file:
+        file["X"] = np.float32([[1], [2], [3]])
+        file["obs"] = np.array([("a", 1, 0.1), ("b", -1, 2), ("c", 0, 3)], "S2, i1, f4").view(
+            [("index", "S2"), ("kind", "i1"), ("dose", "f4")]
+        )
+        file["var"], file["raw.var"] = (np.array(ids, [("index", "S2")]) for ids in ([("p",)], [("p",), ("q",)]))
+        file["uns/kind_categories"] = np.array([b"T", b"B"])
+        raw = sparse.csr_matrix(np.float32([[1, 0], [0, 4], [5, 6]]))
+        for part in ("data", "indices", "indptr"):
+            file[f"raw.X/{part}"] = getattr(raw, part)
+        file["raw.X"].attrs.update(h5sparse_format="csr", h5sparse_shape=raw.shape)
+    with warnings.catch_warnings(action="ignore"):
+        whole = anndata.read_h5ad(tmp_path / "old.h5ad")
+    expected = whole.raw if layer == "raw" else whole
+    study = load_study(write(pack((tmp_path / "old.h5ad").read_bytes()), "given.h5ad"), layer=layer)
+    assert study.obs.to_dict("list") == {"kind": ["B", "", "T"], "dose": ["0.1", "2", "3"]}
+    assert (list(study.obs_names), list(study.var_names)) == (list(whole.obs_names), list(expected.var_names))
+    assert not (study.X != expected.X).sum()
+
+
+def test_a_compression_filter_that_is_not_installed_is_named(h5ad, monkeypatch):
+    monkeypatch.setitem(sys.modules, "hdf5plugin", None)
+    if h5py.h5z.filter_avail(32015):
+        pytest.skip("HDF5 has the zstd filter here")
+    with h5py.File(h5ad, "r+") as file:
+        del file["X"]
+        stored = file.create_dataset("X", (3, 1), "f4", chunks=(3, 1), compression=32015, allow_unknown_filter=True)
+        stored.id.write_direct_chunk((0, 0), b"\x28\xb5\x2f\xfd")
+    with pytest.raises(InputError, match=r"HDF5's zstd filter.*pip install hdf5plugin"):
+        load_study(h5ad)
+
+
+@pytest.mark.parametrize("layer", [None, "counts"])
+def test_a_file_packed_with_zstd_is_called_that(write, layer):
+    with pytest.raises(InputError, match="compressed with zstd"):
+        load_study(write(b"\x28\xb5\x2f\xfd\x04\x58", "study.h5ad.zst"), layer=layer)
+
+
+@pytest.fixture
+def huge(tmp_path):
+    """20,000 by 60,000, dense. HDF5 stores no chunk that was never written."""
+    anndata.AnnData(shape=(20_000, 60_000)).write_h5ad(tmp_path / "huge.h5ad")
+    with h5py.File(tmp_path / "huge.h5ad", "r+") as file:
+        file.create_dataset("X", (20_000, 60_000), "f4", chunks=True)
+    return tmp_path / "huge.h5ad"
+
+
+def test_a_study_can_be_refused_by_its_shape_before_its_values_are_read(huge):
+    def refuse(study):
+        raise InputError(f"{study.shape} {study.X}")
+
+    with pytest.raises(InputError, match=r"\(20000, 60000\) None"):
+        load_study(huge, check=refuse)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+def test_a_matrix_that_memory_cannot_hold_gets_a_message(huge):
+    capped = (
+        "import covgenes, resource, sys; load = covgenes.load_study; resource.setrlimit(resource.RLIMIT_AS, "
+        "(8 * 10**9,) * 2); sys.excepthook = lambda kind, error, _: print(kind.__name__, error); load(sys.argv[1])"
+    )
+    said = subprocess.run([sys.executable, "-c", capped, huge], capture_output=True, text=True).stdout
+    assert said.startswith(f"InputError There is not enough memory to read {huge}")
+    assert "8.94 GiB" in said
+
+
+def test_a_dense_matrix_is_whole_when_read_in_blocks(tmp_path, monkeypatch):
+    monkeypatch.setattr("covgenes.io.h5ad._VALUES_AT_ONCE", 6)
+    values = np.arange(21, dtype=np.int16).reshape(7, 3)
+    anndata.AnnData(values).write_h5ad(tmp_path / "study.h5ad")
+    np.testing.assert_array_equal(load_study(tmp_path / "study.h5ad").X, values)
