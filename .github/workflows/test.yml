@@ -22,4 +22,5 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      - run: make lint PYTHON=python
       - run: make test PYTHON=python

@@ -1,7 +1,7 @@
 # What pyproject.toml asks for, less Snakemake. The jobs take covgenes itself from where it is installed.
 channels: [conda-forge]
 dependencies:
-  - python >=3.11
+  - python >=3.11,<3.15
   - anndata >=0.11.4
   - h5py >=3.11
   - jinja2 >=3.1
