@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import anndata
+import h5py
 import pandas as pd
 from anndata import AnnData
 
@@ -25,13 +26,14 @@ def save_study(adata: AnnData, path: str | Path) -> None:
         The h5ad file to write. An existing file is replaced.
     """
     names = {"obs": list(adata.obs.columns), "var": list(adata.var.columns)}
-    with repeated_features_allowed():
+    uns = {key: _plain_text(value) if isinstance(value, pd.DataFrame) else value for key, value in adata.uns.items()}
+    with repeated_features_allowed(), pd.option_context("future.infer_string", False):
         stored = AnnData(
             adata.X,
-            obs=_numbered(adata.obs),
-            var=_numbered(adata.var),
+            obs=_plain_text(_numbered(adata.obs)),
+            var=_plain_text(_numbered(adata.var)),
             layers=dict(adata.layers),
-            uns={**adata.uns, _COLUMN_NAMES: names},
+            uns={**uns, _COLUMN_NAMES: names},
         )
         stored.write_h5ad(Path(path), convert_strings_to_categoricals=False)
 
@@ -49,6 +51,26 @@ def open_study(path: str | Path) -> AnnData:
     for axis, names in adata.uns.pop(_COLUMN_NAMES).items():
         getattr(adata, axis).columns = pd.Index(list(names), dtype=object)
     return adata
+
+
+def open_phenotypes(path: str | Path) -> AnnData:
+    """Read only the samples of what `save_study` wrote: the result has `obs`, and no features.
+
+    Parameters
+    ----------
+    path
+        The h5ad file.
+    """
+    with h5py.File(path, "r") as file:
+        obs, names = (anndata.io.read_elem(file[place]) for place in ("obs", f"uns/{_COLUMN_NAMES}/obs"))
+    return AnnData(obs=obs.set_axis(pd.Index(list(names), dtype=object), axis="columns"))
+
+
+def _plain_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """Text as objects, since older releases of anndata cannot write the type that pandas 3 gives it."""
+    texts = [name for name, cells in frame.items() if isinstance(cells.dtype, pd.StringDtype) and not cells.hasnans]
+    frame = frame.astype(dict.fromkeys(texts, object))
+    return frame.set_axis(frame.index.astype(object)) if isinstance(frame.index.dtype, pd.StringDtype) else frame
 
 
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
