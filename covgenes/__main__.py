@@ -1,6 +1,9 @@
 import sys
 
-from covgenes._cli.main import main
-
 if __name__ == "__main__":
+    if not sys.flags.safe_path:
+        del sys.path[0]  # the working folder, where a user's `random.py` would be taken for Python's
+
+    from covgenes._cli.main import main
+
     sys.exit(main())

@@ -13,15 +13,25 @@ from covgenes._output import layout
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
-def run(*words, cwd=None):
-    done = subprocess.run(list(map(str, words)), cwd=cwd, env=ENVIRONMENT, capture_output=True, text=True)
+def run(*words, cwd=None, env=None):
+    done = subprocess.run(list(map(str, words)), cwd=cwd, env=ENVIRONMENT | (env or {}), capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-def start(*words, **options):
+def start(*words, env=None, **options):
     """In a process group of its own, so that a test can kill all of it."""
-    return subprocess.Popen(list(map(str, words)), env=ENVIRONMENT, start_new_session=True, **options)
+    return subprocess.Popen(list(map(str, words)), env=ENVIRONMENT | (env or {}), start_new_session=True, **options)
+
+
+def fake_slurm(folder):
+    """The environment of a cluster whose jobs wait for ever. Each command adds its arguments to a file NAME.calls."""
+    (programs := folder / "slurm").mkdir()
+    silent = dict.fromkeys(["scancel", "squeue", "sacct", "sacctmgr", "scontrol"], "")
+    for name, answer in (silent | {"sbatch": "$$", "sinfo": "test*"}).items():
+        (programs / name).write_text(f'#!/bin/sh\necho "$@" >>"$0.calls"\necho "{answer}"\n')
+        (programs / name).chmod(0o755)
+    return {"PATH": f"{programs}{os.pathsep}{ENVIRONMENT['PATH']}"}
 
 
 def save(config, path):

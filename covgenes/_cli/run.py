@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -20,55 +21,69 @@ _LOGIN_NODE_MB = 500  # a study that takes more to read is left to the cluster's
 
 def register(commands: Any) -> None:
     summary = "screen the gene sets; arguments after -- go to Snakemake"
-    flags.add_parser(commands, "run", summary, needs_out=True).set_defaults(command=_run)
+    parser = flags.add_parser(commands, "run", summary, needs_out=True)
+    parser.add_argument(
+        "--no-warm-workers",
+        dest="warm_workers",
+        action="store_false",
+        help="start a new Python for each job: slower, and the first thing to try if a run hangs or crashes",
+    )
+    parser.set_defaults(command=_run)
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    out, extra, memory = arguments.out, arguments.snakemake, Memory()
+    out, extra, memory, started = arguments.out, arguments.snakemake, Memory(), time.time()
     config = flags.config_from(arguments)
     check_run_folder(out)
     with ExitStack() as stack:
         driver = stack.enter_context(waiting_driver())  # first, so that it loads beside what follows
         from covgenes._resampling.blas import serial_blas
-        from covgenes._workflow import launch
+        from covgenes._workflow import launch, preflight
         from covgenes._workflow.host import hosting
+        from covgenes.io.store import open_phenotypes
 
-        options = (
-            launch.slurm_arguments(arguments.cores) if arguments.slurm else launch.local_arguments(arguments.cores)
-        )
+        dry, cores = launch.is_dry_run(extra), arguments.cores
+        options = (launch.slurm_arguments(cores, dry) if arguments.slurm else launch.local_arguments(cores)) + extra
         stack.enter_context(serial_blas())  # OpenMP hangs in the fork of a process that has used its threads
         unchecked = arguments.slurm and _is_for_the_cluster(config)
         if unchecked:
             print("The study is large, so its first jobs will check it, and not this node.", flush=True)
         else:
             config = checked(config, memory)
-        if arguments.slurm:
+        if any(map(preflight.lacks_groups, config["contrasts"])):
+            print("The first job reads it alone, to find the groups of the pairwise contrasts.", flush=True)
+            whole = preflight.without_unknown_pairs(config)
+            causes = launch.launch(driver, None, whole, out, options, brief=not extra, announce=False, only_load=True)
+            if causes is not None or dry:
+                return _status(out, causes, started)
+            config = preflight.with_pairwise_groups(config, open_phenotypes(out / launch.STUDY))
+            driver = stack.enter_context(waiting_driver())
+        host = stack.enter_context(hosting(memory)) if arguments.warm_workers and not arguments.slurm else None
+        if not host:
             memory.forget()
-        host = None if arguments.slurm else stack.enter_context(hosting(memory))
-        causes = launch.launch(driver, host, config, out, options + extra, brief=not extra, announce=unchecked)
-    if causes is not None:
-        _print_failure(out, causes)
-        return 1
-    if not launch.is_dry_run(extra) and all((out / name).exists() for name in layout.TABLES):
+        causes = launch.launch(driver, host, config, out, options, brief=not extra, announce=unchecked)
+    if causes is None and not dry and all((out / name).exists() for name in layout.TABLES):
         _print_findings(out)
-    return 0
+    return _status(out, causes, started)
 
 
 def _is_for_the_cluster(config: Config) -> bool:
-    """A pairwise contrast that does not list its groups makes jobs that only the study can name."""
-    from covgenes._workflow.preflight import check_methods
+    from covgenes._workflow import preflight
 
-    check_methods(config)
-    if any(entry.get("pairwise") and not entry.get("groups") for entry in config["contrasts"]):
-        return False
-    config.comparisons()
+    preflight.check_methods(config)
+    preflight.without_unknown_pairs(config).comparisons()
     return resources.mb_to_read(config.study_files(), config.values.get("layer")) > _LOGIN_NODE_MB
 
 
-def _print_failure(out: Path, causes: list[str]) -> None:
+def _status(out: Path, causes: list[str] | None, started: float) -> int:
+    """The exit status; after a failure, its causes are printed."""
+    if causes is None:
+        return 0
+    logs = f"; see {out / 'logs'}" if failures.logs_since(out, started) else ""
     earlier = f"The files in {out / 'results'} are out of date, and marked so. " if staleness.is_marked(out) else ""
-    print(f"covgenes: the run failed; see {out / 'logs'}. {earlier}The same command resumes it.", file=sys.stderr)
+    print(f"covgenes: the run failed{logs}. {earlier}The same command resumes it.", file=sys.stderr)
     print(failures.summary(causes), end="", file=sys.stderr)
+    return 1
 
 
 def _print_findings(out: Path) -> None:

@@ -6,12 +6,12 @@ host, as under plain Snakemake or on a cluster, the same step runs in a fresh in
 
 import gc
 import os
+import secrets
 import socket
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from covgenes._workflow import job, kernels
@@ -23,18 +23,19 @@ from covgenes._workflow.worker import work
 class Host:
     """Its owner calls `accept` when the listener is readable, and `reap` now and then."""
 
-    def __init__(self, listener: socket.socket, folder: str, memory: Memory) -> None:
-        self.listener, self.environment = listener, {job.HOST: folder}
+    def __init__(self, listener: socket.socket, name: str, memory: Memory) -> None:
+        self.listener, self.environment = listener, {job.HOST: name}
         self._memory = memory
         self._workers: dict[int, socket.socket] = {}
 
     def accept(self) -> None:
         connection, _ = self.listener.accept()
         try:
+            job.check_peer(connection)
             request, streams = job.receive(connection)
-        except (OSError, ValueError):  # the job was cancelled as it began
+        except (OSError, ValueError):  # not our job, or one that was cancelled as it began
             return connection.close()
-        step, _, _, log, _ = request["words"]
+        step, _, log, *_ = request["words"]
         if step in USE_KERNELS:
             warm_up()
         gc.freeze()  # or the worker's collector would copy every page that it shares
@@ -89,11 +90,11 @@ def hosting(memory: Memory) -> Iterator[Host | None]:
         host = None
         with suppress(OSError):
             if sys.platform == "linux":
-                folder = stack.enter_context(TemporaryDirectory(prefix="covgenes-"))  # closed to other users
+                name = f"covgenes-{secrets.token_hex(8)}"
                 listener = stack.enter_context(socket.socket(socket.AF_UNIX))
-                listener.bind(job.address(folder))
+                listener.bind(job.address(name))
                 listener.listen(socket.SOMAXCONN)
-                host = Host(listener, folder, memory)
+                host = Host(listener, name, memory)
                 stack.callback(host.close)
         yield host
 

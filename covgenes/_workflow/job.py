@@ -1,4 +1,6 @@
-"""The script that every rule runs: ``job.py STEP FILES THREADS LOG SETTINGS``.
+"""The script that every rule runs: ``job.py STEP THREADS LOG``.
+
+The rule's files and settings come as two lines of JSON on standard input, since an argument holds only 128 KiB.
 
 It has a worker do the step, and waits, so that someone is left to say why if the worker is killed. The worker is a
 fork of `covgenes run` where that is at hand, and otherwise of this script. Only the standard library is imported
@@ -9,6 +11,7 @@ import json
 import os
 import signal
 import socket
+import struct
 import sys
 import zlib
 from collections.abc import Sequence
@@ -17,13 +20,24 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-HOST = "COVGENES_HOST"  # the variable that names the folder of the host's socket
+HOST = "COVGENES_HOST"  # the variable that names the host's socket
 ERROR = "covgenes: error: "
 
 
-def address(folder: str) -> str:
-    """It differs in a cluster's job and in a rule's conda environment, which therefore find no host."""
-    return f"{folder}/{os.getsid(0)}-{zlib.crc32(os.fsencode(sys.prefix)):x}"
+def address(name: str) -> str:
+    """It differs in a cluster's job and in a rule's conda environment, which therefore find no host.
+
+    It is in Linux's abstract namespace, so a killed run leaves no file.
+    """
+    return f"\0{name}-{os.getsid(0)}-{zlib.crc32(os.fsencode(sys.prefix)):x}"
+
+
+def check_peer(connection: socket.socket) -> None:
+    """An abstract address has no permissions, so each end makes sure that the other is the same user."""
+    credentials = struct.Struct("iII")
+    _, user, _ = credentials.unpack(connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, credentials.size))
+    if user != os.geteuid():
+        raise PermissionError("the other end of the socket is another user's")
 
 
 def send(connection: socket.socket, message: Any, descriptors: Sequence[int]) -> None:
@@ -61,6 +75,7 @@ def _in_host(words: list[str]) -> int | None:
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(address(os.environ[HOST]))
+            check_peer(connection)
             send(connection, {"words": words, "directory": str(Path.cwd()), "environment": dict(os.environ)}, [1, 2])
         except (KeyError, OSError):
             return None
@@ -92,7 +107,7 @@ def main(words: list[str]) -> int:
     die_on_interrupt()
     status = _in_host(words)
     status = _in_child(words) if status is None else status
-    step, _, _, log, _ = words
+    step, _, log, *_ = words
     if status == -signal.SIGKILL:
         remedy = "Give it more memory, use fewer cores, or test fewer features."
         report(f"The {step} step was killed (SIGKILL), most likely for lack of memory. {remedy}", log, 2)
@@ -102,4 +117,4 @@ def main(words: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main([*sys.argv[1:], *map(bytes.decode, sys.stdin.buffer)]))

@@ -1,40 +1,48 @@
 """Drive the packaged workflow in a run's folder."""
 
-import fcntl
 import os
 import re
 import selectors
+import shutil
 import signal
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
-from typing import IO, Any
 
 import yaml
 
 from covgenes._output import exports, layout, staleness
-from covgenes._workflow import failures
+from covgenes._workflow import failures, locking
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import Driver
 from covgenes._workflow.host import Host, warm_up
 from covgenes._workflow.job import ERROR
 from covgenes.errors import InputError
 
+STUDY = "work/study.h5ad"  # what the rule `load` makes
 _CHATTER = re.compile(
     r"\s*$|\[\w+ \w+ +\d+ [\d:]+ \d+\]$|Select jobs|Execute \d|Finished jobid|Using |Assuming |Building DAG"
     r"|Elapsed time|Provided |Rules claiming|Conda environments|Complete log|Job stats|job +count$|-[- ]+$|\w+ +\d+$"
 )
 _SECONDS_BETWEEN_REAPINGS = 0.2
+_SNAKEMAKES_CACHE = "snakemake/snakemake/source-cache/snakemake-runtime-cache"
+_CACHE_BYTES = 2**19  # enough for the workflow's files and Matplotlib's list of fonts
 
 
 def local_arguments(cores: int | None) -> list[str]:
     return ["--cores", str(cores or "all")]
 
 
-def slurm_arguments(cores_per_job: int | None) -> list[str]:
+def slurm_arguments(cores_per_job: int | None, dry: bool) -> list[str]:
+    if not dry and not shutil.which("sbatch"):
+        raise InputError(
+            "--slurm needs Slurm, but its command sbatch is not on the PATH. "
+            "Run this on the cluster's login node, or leave out --slurm to run on this machine."
+        )
     if not find_spec("snakemake_executor_plugin_slurm"):
         raise InputError("--slurm needs Snakemake's Slurm plugin: pip install snakemake-executor-plugin-slurm")
     profile = ["--profile", str(layout.bundled("profiles") / "slurm")]
@@ -54,21 +62,23 @@ def launch(
     *,
     brief: bool,
     announce: bool,
+    only_load: bool = False,
 ) -> list[str] | None:
     """None if the workflow succeeded, and otherwise the causes of its failure, as far as they are known.
 
     With `brief`, Snakemake shows progress and errors but not its routine. With `announce`, the workflow says what
-    it will test.
+    it will test. With `only_load` it stops once the study is read, and its config is not kept as the run's.
     """
     started, dry = time.time(), is_dry_run(arguments)
+    is_trial = dry or only_load
     with ExitStack() as stack:
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context((folder / ".covgenes.lock").open("w"))
-            options = ["--nolock"] if _hold(lock, folder) else []
-            resolved = folder.resolve() / (".dry_run.yaml" if dry else layout.RESOLVED_CONFIG)
+            lock = stack.enter_context((folder / locking.FILE).open("a+"))
+            options = ["--nolock"] if locking.hold(lock.fileno(), folder) else []
+            resolved = folder.resolve() / (".dry_run.yaml" if is_trial else layout.RESOLVED_CONFIG)
             text = yaml.safe_dump(config.values, sort_keys=False)
-            if not dry:
+            if not is_trial:
                 exports.retry_if_incomplete(folder)
                 if _outdates_results(config, text, folder):
                     staleness.mark(folder)
@@ -76,20 +86,34 @@ def launch(
                 partial.write_text(text, encoding="utf-8")
         except OSError as error:
             raise InputError(f"--out: cannot write to {folder}: {error.strerror}.") from None
-        if not os.access(Path.home(), os.W_OK):  # Snakemake needs a cache, and so do a read-only install's kernels
-            os.environ.setdefault("XDG_CACHE_HOME", str(resolved.parent / "work/cache"))
+        _find_a_cache(resolved.parent / "work/cache")
         environment = dict(os.environ) | {layout.LAUNCHED: "unannounced" if announce else "announced"}
+        environment["PYTHONSAFEPATH"] = "1"  # a cluster's jobs start as `python -m snakemake`, in the user's folder
         options += ["--quiet", "rules", "host"] if brief else []
         workflow = layout.bundled("workflow")
         options += ["--configfile", str(resolved), "--snakefile", str(workflow / "Snakefile")]
         # Unless it is named, Snakemake takes any `default` or `profiles/default` of the user's for this profile.
         options += ["--workflow-profile", str(workflow / "profiles/default")]
         options += ["--directory", str(resolved.parent), *arguments]
-        driver.go(options, environment | (host.environment if host else {}), lock.fileno())
-        causes = _follow(driver, host, brief, expect_work=not dry and not (folder / layout.CURRENT).exists())
+        targets = [STUDY] if only_load else []
+        driver.go(targets + options, environment | (host.environment if host else {}), lock.fileno())
+        expect_work = not dry and not (folder / layout.CURRENT).exists()
+        causes = _follow(driver, host, resolved.parent, brief, expect_work)
         if driver.process.returncode < 0:
             causes.append(f"Snakemake was ended by a signal: {signal.strsignal(-driver.process.returncode)}.")
         return causes + failures.in_logs(folder, started) if driver.process.returncode else None
+
+
+def _find_a_cache(fallback: Path) -> None:
+    """Snakemake, Matplotlib and a read-only install's kernels need one, and the user's may be full or read-only."""
+    try:
+        usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / _SNAKEMAKES_CACHE
+        usual.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=usual) as trial:
+            trial.write(bytes(_CACHE_BYTES))
+    except (OSError, RuntimeError):  # RuntimeError: the user has no home
+        os.environ["XDG_CACHE_HOME"] = str(fallback)
+        os.environ.setdefault("MPLCONFIGDIR", str(fallback / "matplotlib"))
 
 
 def _outdates_results(config: Config, text: str, folder: Path) -> bool:
@@ -102,31 +126,24 @@ def _outdates_results(config: Config, text: str, folder: Path) -> bool:
         return False
 
 
-def _follow(driver: Driver, host: Host | None, brief: bool, expect_work: bool) -> list[str]:
+def _follow(driver: Driver, host: Host | None, folder: Path, brief: bool, expect_work: bool) -> list[str]:
     """Show Snakemake's messages until it ends, and return the causes of failure among them."""
-    process = driver.process
     causes: list[str] = []
-
-    def terminate(*_: Any) -> None:
-        process.send_signal(signal.SIGINT)  # Snakemake takes this as the order to cancel its jobs
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGTERM, terminate)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if host and expect_work:
             warm_up()  # while Snakemake plans
         for line in _lines(driver, host):
-            causes += filter(None, [failures.in_line(line)])
-            if not line.startswith(ERROR) and not (brief and _CHATTER.match(line)):
+            causes += filter(None, [failures.in_line(line, folder)])
+            is_noise = (brief and _CHATTER.match(line)) or failures.names_missing_logs(line, folder)
+            if not line.startswith(ERROR) and not is_noise:
                 print(line, file=sys.stderr, flush=True)
-        process.wait()
-    except (KeyboardInterrupt, OSError) as error:
-        if isinstance(error, OSError):  # such as a terminal that has gone
-            process.send_signal(signal.SIGINT)
+        driver.process.wait()
+    except (KeyboardInterrupt, OSError):  # OSError: such as a terminal that has gone
+        driver.let_go()
         if host:
-            process.terminate()  # no more jobs, even if the interrupt reached this process alone
             host.close()
-        process.communicate()
+        driver.process.wait()
         raise
     finally:
         signal.signal(signal.SIGTERM, previous)
@@ -152,14 +169,3 @@ def _lines(driver: Driver, host: Host | None) -> Iterator[str]:
             elif messages in ready or (driver.process.poll() is not None and not ready):
                 yield from [rest.decode(errors="replace")] if rest else []
                 return
-
-
-def _hold(lock: IO[str], folder: Path) -> bool:
-    """Unlike Snakemake's own lock, this one goes when its holder is killed, so the next run can resume."""
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise InputError(f"--out: another run is working in {folder}. Wait for it, or choose another folder.") from None
-    except OSError:  # some cluster file systems have no such locks
-        return False
-    return True

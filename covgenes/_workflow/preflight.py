@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from anndata import AnnData
+
 from covgenes._output.contrast_notes import take_notes
 from covgenes._prepare.contrast import prepare
 from covgenes._prepare.selection import groups_of
@@ -21,23 +23,39 @@ def check_methods(config: Config) -> None:
         check_names(entry.get("methods", ()))
 
 
+def lacks_groups(entry: dict[str, Any]) -> bool:
+    """A pairwise contrast that does not list its groups makes jobs that only the phenotypes can name."""
+    return bool(entry.get("pairwise")) and not entry.get("groups")
+
+
+def without_unknown_pairs(config: Config) -> Config:
+    return _with_contrasts(
+        config, [entry | {"pairwise": False} if lacks_groups(entry) else entry for entry in config["contrasts"]]
+    )
+
+
+def with_pairwise_groups(config: Config, study: AnnData) -> Config:
+    def with_groups(entry: dict[str, Any]) -> dict[str, Any]:
+        name = entry.get("name", default_name(entry["group_by"], ()))
+        contrast = Contrast(name, entry["group_by"], select=entry.get("select", {}))
+        return entry | {"name": name, "groups": groups_of(study, contrast)}
+
+    return _with_contrasts(
+        config, [with_groups(entry) if lacks_groups(entry) else entry for entry in config["contrasts"]]
+    )
+
+
+def _with_contrasts(config: Config, contrasts: list[dict[str, Any]]) -> Config:
+    return replace(config, values=config.values | {"contrasts": contrasts})
+
+
 def check(config: Config, memory: Memory) -> tuple[Config, list[dict[str, Any]]]:
     """The config with the groups of its pairwise contrasts listed, and the notes on every contrast."""
     check_methods(config)
     with noting_warnings() as of_inputs:
         study = memory.once("study", config.study(), lambda: load_study(**config.study()))
         collections = memory.once("collections", config.gene_sets(), lambda: read_collections(**config.gene_sets()))
-
-    def with_groups(entry: dict[str, Any]) -> dict[str, Any]:
-        if entry.get("groups") or not entry.get("pairwise"):
-            return entry
-        name = entry.get("name", default_name(entry["group_by"], ()))
-        contrast = Contrast(name, entry["group_by"], select=entry.get("select", {}))
-        return entry | {"name": name, "groups": groups_of(study, contrast)}
-
-    config = replace(
-        config, values=config.values | {"contrasts": [with_groups(entry) for entry in config["contrasts"]]}
-    )
+    config = with_pairwise_groups(config, study)
     notes = []
     for comparison in config.comparisons():
         try:

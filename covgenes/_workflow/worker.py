@@ -2,8 +2,10 @@
 
 import json
 import os
+import select
 import signal
 import socket
+import stat
 import sys
 import threading
 import traceback
@@ -21,27 +23,30 @@ from covgenes.errors import InputError, collect_warnings
 
 
 def work(words: list[str], connection: socket.socket, memory: Memory | None = None) -> NoReturn:
-    """`words` are the arguments of the job's script, which waits at the other end of the connection."""
+    """`words` are what the job's script was given. It waits at the other end of the connection."""
     status = 1
     try:
         job.die_on_interrupt()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        threading.Thread(target=_end_with, args=[connection], daemon=True).start()
-        status = _logged(*words, memory=memory or Memory())
+        terminal = os.dup(2)
+        threading.Thread(target=_end_with, args=[connection, terminal], daemon=True).start()
+        status = _logged(*words, terminal=terminal, memory=memory or Memory())
     finally:
         job.send_status(connection, status)
         os._exit(status)
 
 
-def _end_with(connection: socket.socket) -> None:
-    """Snakemake cancels a job by ending its script."""
-    with suppress(OSError):
-        connection.recv(1)
+def _end_with(connection: socket.socket, terminal: int) -> None:
+    """A job ends with its script, and with the `covgenes run` that reads its messages."""
+    watched = select.poll()
+    watched.register(connection, select.POLLIN)
+    if layout.LAUNCHED in os.environ and stat.S_ISFIFO(os.fstat(terminal).st_mode):
+        watched.register(terminal, select.POLLHUP)
+    watched.poll()
     os._exit(1)
 
 
-def _logged(step: str, files: str, threads: str, log: str, settings: str, *, memory: Memory) -> int:
-    terminal = os.dup(2)
+def _logged(step: str, threads: str, log: str, files: str, settings: str, *, terminal: int, memory: Memory) -> int:
     sys.stdout, sys.stderr = (open(fd, "w", 1, errors="backslashreplace", closefd=False) for fd in (1, 2))  # noqa: SIM115
     try:
         os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND, 0o666), 2)

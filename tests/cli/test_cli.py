@@ -3,9 +3,11 @@
 import fcntl
 import io
 import shutil
+import sys
 from dataclasses import fields
 from pathlib import Path
 
+import command
 import planted
 import pytest
 
@@ -177,6 +179,38 @@ def test_a_large_study_is_not_read_on_a_login_node(monkeypatch, capsys):
     monkeypatch.setattr("covgenes.io.load_study", lambda **_: pytest.fail("the study was read"))
     assert main(["run", *FLAGS, "--group-by", "group", "--out", "out", "--slurm", "--", "--dry-run"]) == 0
     assert "its first jobs will check it" in capsys.readouterr().out
+
+
+def test_the_groups_of_a_large_pairwise_study_are_found_by_a_job(monkeypatch, tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    monkeypatch.setenv("PATH", command.fake_slurm(tmp_path)["PATH"])
+    monkeypatch.setattr("covgenes._cli.run._LOGIN_NODE_MB", 0)
+    monkeypatch.setattr("covgenes._workflow.preflight.load_study", lambda **_: pytest.fail("the study was read"))
+    monkeypatch.setattr("anndata.read_h5ad", lambda *_: pytest.fail("the matrix was read"))
+    Path("samples.tsv").write_text(Path("samples.tsv").read_text() + "unmeasured\tD\tx\n")
+    here = ["--executor", "local", "--cores", "1", "--until", "load"]
+    assert main(["run", *FLAGS, "--group-by", "group", "--pairwise", "--out", "out", "--slurm", "--", *here]) == 0
+    assert read_config(Path("out", layout.RESOLVED_CONFIG))["contrasts"][0]["groups"] == ["A", "B", "C"]
+
+
+def test_slurm_without_slurm_is_refused(monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "")
+    assert main(["run", *FLAGS, "--group-by", "group", "--out", "out", "--slurm"]) == 2
+    assert "sbatch is not on the PATH" in capsys.readouterr().err and not Path("out").exists()
+
+
+def test_a_failure_before_any_job_points_to_no_logs(capsys):
+    assert main(["run", *FLAGS, "--group-by", "group", "--out", "out", "--", "--no-such-flag"]) == 1
+    assert "covgenes: the run failed. " in capsys.readouterr().err
+
+
+def test_a_run_needs_no_cache_imports_nothing_from_its_folder_and_passes_no_long_argument():
+    for name in ("random", "queue", "json", "snakemake", "numpy"):
+        Path(f"{name}.py").write_text("raise SystemExit('the working folder was imported')")
+    Path("config.yaml").write_text(FILES + CONTRAST + f"    name: {'x' * 2**17}\n")
+    words = ["run", "--config", "config.yaml", "--out", ".", "--", "--until", "filter"]
+    command.run(sys.executable, "-m", "covgenes", *words, env={"XDG_CACHE_HOME": str(Path("samples.tsv").resolve())})
+    assert list(Path().glob("work/contrasts/*/filtered.h5ad")) and Path("work/cache/snakemake").is_dir()
 
 
 def test_a_users_folder_called_default_is_not_taken_for_a_profile():

@@ -60,6 +60,17 @@ def test_the_conda_files_ask_for_what_the_package_does():
     assert for_all[0].replace(" ", "") == python
 
 
+def test_a_checkout_passes_the_lint_with_only_snakemake_installed():
+    script = """
+import pathlib, sys
+from snakemake.cli import main
+sys.path[:] = [folder for folder in sys.path if not pathlib.Path(folder, "covgenes/__init__.py").exists()]
+sys.modules.update(dict.fromkeys(["anndata", "h5py", "matplotlib", "numba", "numpy", "pandas", "scipy"]))
+main(["--lint"])
+"""
+    command.run(sys.executable, "-c", script, cwd=layout.PACKAGE.parent)
+
+
 def test_no_kernel_is_left_for_a_shard_to_compile():
     script = """
 import gc, numba, numpy as np, covgenes, planted

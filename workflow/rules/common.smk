@@ -4,6 +4,9 @@ import sys
 import time
 from pathlib import Path
 
+# A checkout has the package beside the workflow. That is enough to lint it, which the Snakemake catalog does.
+sys.path.append(str(Path(str(workflow.current_basedir)).parents[1]))
+
 import covgenes
 from covgenes._output import exports, layout
 from covgenes._workflow import failures, resources
@@ -41,7 +44,8 @@ CONTRASTS = {layout.folder_name(job.contrast.name): job for job in CONFIG.compar
 TABLES = layout.TABLES
 REPORT = layout.REPORT
 STARTED = time.time()
-STEP = "{params.command:q} {threads} {log:q} {params.settings:q}"
+# printf is the shell's own, so the limit on an argument's length does not hold for it.
+STEP = "printf '%s\\n' {params.command[files]:q} {params.settings:q} | {params.command[script]:q} {threads} {log:q}"
 
 
 wildcard_constraints:
@@ -57,10 +61,10 @@ def command(step):
     """
     in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
     script = ["python" if in_conda else sys.executable, "-P", str(layout.PACKAGE / "_workflow/job.py"), step]
-    return lambda wildcards, input, output: [
-        *script,
-        json.dumps({"input": list(input.items()), "output": list(output.items())}),
-    ]
+    return lambda wildcards, input, output: {
+        "script": script,
+        "files": json.dumps({"input": list(input.items()), "output": list(output.items())}),
+    }
 
 
 def settings(choose=lambda wildcards: {}):
