@@ -76,11 +76,17 @@ def print_any_name() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
+def shortened(text: str, most: int = 200) -> str:
+    """A user's name on one line of a readable length, with nothing that a terminal would take for a command."""
+    cut = text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    return cut if cut.isprintable() else "".join(each if each.isprintable() else " " for each in cut)
+
+
 def examples(values: Iterable[object], most: int = 5) -> str:
     """The first few values, quoted, and how many more there are."""
-    texts = [repr(str(value)) for value in values]
+    texts = [str(value) for value in values]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + more if texts else "none"
+    return ", ".join(repr(shortened(text, 500)) for text in texts[:most]) + more if texts else "none"
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

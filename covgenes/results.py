@@ -24,7 +24,13 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # readers end a cell at the first, 
 _TEXT_COLUMNS = {
     column
     for column, kind in (
-        tables.GENE_SETS | tables.DETAILS | tables.SPECIFIC | tables.DRIVERS | tables.GENE_SHARES | GENES
+        tables.GENE_SETS
+        | tables.DETAILS
+        | tables.SPECIFIC
+        | tables.ESTIMATED
+        | tables.DRIVERS
+        | tables.GENE_SHARES
+        | GENES
     ).items()
     if kind == "object"
 } | {"genes"}
@@ -189,7 +195,11 @@ def _require(path: Path) -> None:
 
 
 def _read_table(path: Path) -> pd.DataFrame:
-    flags = {column: kind for column, kind in (tables.GENE_SETS | tables.DETAILS).items() if kind == "boolean"}
+    flags = {
+        column: kind
+        for column, kind in (tables.GENE_SETS | tables.DETAILS | tables.ESTIMATED).items()
+        if kind == "boolean"
+    }
     table = pd.read_csv(
         path,
         sep="\t",

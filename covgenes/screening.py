@@ -46,6 +46,8 @@ class ScreenOptions(TypedDict, total=False):
     weights: Sequence[float] | None
     select: Mapping[str, Sequence[str]] | None
     covariates: Sequence[str]
+    categorical: Sequence[str]
+    numeric: Sequence[str]
     blocks: Sequence[str]
     sum_by: str | None
     subjects: str | None
@@ -91,6 +93,8 @@ def screen(
     weights: Sequence[float] | None = None,
     select: Mapping[str, Sequence[str]] | None = None,
     covariates: Sequence[str] = (),
+    categorical: Sequence[str] = (),
+    numeric: Sequence[str] = (),
     blocks: Sequence[str] = (),
     sum_by: str | None = None,
     subjects: str | None = None,
@@ -124,7 +128,8 @@ def screen(
     samples
         The phenotypes of a DataFrame, with a row for each sample. It is not needed if the DataFrame holds them.
     groups
-        The levels of `group_by` to compare, the reference first. By default all, in alphabetical order.
+        The levels of `group_by` to compare, the reference first. By default all: in the order of an ordered
+        Categorical, and otherwise alphabetically.
     methods
         Names from `covgenes.METHODS`. The default is `fisher` for two groups, `zheng` for more, and `frobenius`
         with `continuous` or `cells_by`.
@@ -143,6 +148,8 @@ def screen(
         Columns, and the levels that a sample must have in each to be used.
     covariates
         Columns whose effect on the means is removed.
+    categorical, numeric
+        The covariates whose numbers are labels, and those whose numbers are amounts. A Categorical is labels.
     blocks
         Columns within whose levels the labels are permuted.
     sum_by
@@ -216,6 +223,8 @@ def screen(
         cells_by,
         bool(continuous),
         subject_pattern,
+        _texts(categorical),
+        _texts(numeric),
     )
     names = None if methods is None else _texts(methods)
     testing = Testing(

@@ -25,6 +25,8 @@ class Contrast:
     cells_by: str | None = None
     continuous: bool = False
     subject_pattern: str | None = None
+    categorical: Sequence[str] = ()
+    numeric: Sequence[str] = ()
 
     @property
     def columns(self) -> list[str]:

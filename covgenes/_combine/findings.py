@@ -10,6 +10,7 @@ from covgenes._combine.direction import SET
 from covgenes._combine.joining import SPECIFIC
 from covgenes._combine.study import Study
 from covgenes._output.tables import SET_KEY
+from covgenes.errors import shortened
 
 _TOP = 10
 
@@ -68,7 +69,8 @@ def as_text(combination: Combination, fdr: float) -> str:
             lines.append(f"  Of the latter, the directions agree for {agree:,} and disagree for {disagree:,}.")
         top = finding.rows.head(_TOP)
         top = top.assign(
-            set=top["set_name"].fillna(top["set_id"]).str.slice(0, 50), direction=top["direction"].fillna("")
+            set=top["set_name"].fillna(top["set_id"]).map(lambda name: shortened(name, 50)),
+            direction=top["direction"].fillna(""),
         )
         columns = ["set", "n_studies", "qvalue", "qvalue_replicated", "direction"]
         lines += ["", top[columns].to_string(index=False, float_format="{:.2g}".format, na_rep=""), ""]

@@ -52,7 +52,21 @@ class Study:
         if self.run is None or (matrix := self.run.read_matrix()) is None:
             return None
         values, labels = matrix.to_df(), matrix.obs["group"].astype(str).map(self.new_labels.get)
-        return Centred(values - values.groupby(labels).transform("mean"), labels, matrix.var["symbol"])
+        return Centred(_less_group_means(values, labels), labels, matrix.var["symbol"], _subjects(matrix))
+
+
+def _less_group_means(values: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
+    return values - values.groupby(labels).transform("mean")
+
+
+def _subjects(matrix: AnnData) -> pd.DataFrame | None:
+    """Each subject's or donor's mean profile. A donor's has no features if the run is of format 2."""
+    rows = matrix.uns.get("donors", matrix.obs)
+    if "subject" not in rows:
+        return None
+    profiles = matrix.uns.get("donor_profiles") if "donors" in matrix.uns else matrix.X
+    values = pd.DataFrame(profiles, rows.index, None if profiles is None else matrix.var_names)
+    return _less_group_means(values, rows["group"]).groupby(rows["subject"]).mean()
 
 
 @dataclass(frozen=True)
@@ -62,6 +76,11 @@ class Centred:
     values: pd.DataFrame  # samples x features
     labels: pd.Series
     symbols: pd.Series
+    subjects: pd.DataFrame | None  # subjects or donors x features, where they are the design's unit
+
+    @property
+    def units(self) -> pd.DataFrame:
+        return self.values if self.subjects is None else self.subjects
 
     def find(self, features: pd.Series, symbols: pd.Series) -> pd.Series:
         """The columns of another study's features, by id or else by symbol; NaN for those that this one lacks."""

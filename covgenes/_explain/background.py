@@ -40,7 +40,7 @@ def percentiles(
 
 
 def throughout(tester: Tester, seen: Observations, tested: pd.DataFrame) -> str | None:
-    """A warning, if far too many sets are significant both among the tested and among random ones.
+    """The figures for a warning, if far too many sets are significant both among the tested and among random ones.
 
     One strong module in a small matrix reaches many random sets by itself, and a few chosen sets may all differ.
     """
@@ -51,7 +51,7 @@ def throughout(tester: Tester, seen: Observations, tested: pd.DataFrame) -> str 
     if not share >= 2 * LEVEL:
         return None
     return (
-        f"The groups differ throughout: by {tester.methods[0].name}, p is {LEVEL} or less for {low.mean():.0%} of the "
+        f"By {tester.methods[0].name}, p is {LEVEL} or less for {low.mean():.0%} of the "
         f"tested sets, and for {share:.0%} of random sets. A hit need not be special, so look at its "
         "specific_qvalue; and check for a batch effect (covariates, blocks)."
     )

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from covgenes._prepare.columns import numbers_in
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.design import Design, centred_ranks, codes
+from covgenes.io.numbers import UnreadableNumber
 from covgenes.stats.specific.coupling import Comparison
 from covgenes.stats.specific.ustatistic import contrasts, tail
 from covgenes.stats.specific.views import leading_axes, tamed, uncorrelated
@@ -173,8 +175,10 @@ def _texts(column: pd.Series) -> list[str]:
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
-    numbers = pd.to_numeric(pd.Series(_texts(column)), errors="coerce").to_numpy(float)
-    return np.where(np.isfinite(numbers), numbers, np.nan)
+    try:
+        return numbers_in(pd.Series(_texts(column))).to_numpy()
+    except UnreadableNumber:  # nobody asked for this column
+        return np.full(len(column), np.nan)
 
 
 def _colour(columns: list[dict[str, Any]], table: pd.DataFrame) -> dict[str, Any] | None:
@@ -186,7 +190,17 @@ def _colour(columns: list[dict[str, Any]], table: pd.DataFrame) -> dict[str, Any
     return {"name": name, "numeric": numeric, "values": values}
 
 
-def sentences(description: dict[str, Any], groups: Sequence[str], many_differ: bool = False) -> list[str]:
+def extent(description: dict[str, Any] | None) -> str:
+    """The one verdict on a contrast in which random sets differ too."""
+    if description and description["pvalue"] > DIFFERS_BELOW:
+        return (
+            "Random sets often differ too, through their variances or a few pairs each, rather than through a "
+            "genome-wide change in correlations."
+        )
+    return "The groups differ throughout, so random sets often differ too."
+
+
+def sentences(description: dict[str, Any], groups: Sequence[str]) -> list[str]:
     """A description in plain words.
 
     Parameters
@@ -195,8 +209,6 @@ def sentences(description: dict[str, Any], groups: Sequence[str], many_differ: b
         From `describe`.
     groups
         The groups' names, in the order of their codes.
-    many_differ
-        Whether the run found that many sets differ, random ones too.
     """
     pvalue, axes = description["pvalue"], description["axes"]
     evidence = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.2g}"
@@ -204,10 +216,7 @@ def sentences(description: dict[str, Any], groups: Sequence[str], many_differ: b
     typical = f"The typical correlation of two features, beyond chance, is {coupling}"
     if pvalue > DIFFERS_BELOW:
         verdict = f"Over all features together, the groups' correlations do not clearly differ ({evidence})."
-        lines = [f"{verdict} {typical}."]
-        if many_differ:
-            lines.append("Many sets can differ all the same, by their variances or by a few pairs each.")
-        return [*lines, *_suspects(axes, groups)]
+        return [f"{verdict} {typical}.", *_suspects(axes, groups)]
 
     lines = [
         f"The groups' correlations differ across the genome ({evidence}). {typical}, "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._explain import background, influence
+from covgenes._explain import background, influence, one_gene
 from covgenes._explain.descriptions import describe_sets, specific_drivers
 from covgenes._explain.overlap import representatives
 from covgenes._output.tables import SET_KEY, Tables, most_significant_first
@@ -15,6 +15,7 @@ from covgenes._resampling.sequential import Tester
 from covgenes._screen.task import Task
 
 BEST_FEW = 5
+_GENES_TRIED = 3
 _FEW_PERMUTATIONS = 4_096
 
 
@@ -32,16 +33,18 @@ def explain(prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, exec
 
     describing = executor.submit(describe_sets, prepared, task.members, np.unique(shown["tested"]))
     pairing = executor.submit(specific_drivers, prepared, task.members, specific.drop_duplicates("tested"))
-    checks = []
+    checks, retested = [], []
     for method in task.tester.methods:
         rows = hits[hits["method"] == method.name]
         if len(rows):
             own = pd.DataFrame({"representative": _representatives(task, rows)})
             tester = replace(task.tester, methods=[method])
             checks.append(own if method.whole_matrix else own.join(_check_hits(task, tester, rows, executor)))
+            retested += [] if method.whole_matrix or task.design.cells is not None else [(tester, rows)]
     described, drivers, shares = describing.result()
     table = table.join(shown[["tested"]].join(described, on="tested").drop(columns="tested"))
     table = table.join(pd.concat(checks)) if checks else table
+    table = table.join(_by_gene(prepared, task, shown, drivers, retested, executor))
     table["specific_representative"] = _representatives(task, specific)
     sets = shown[[*SET_KEY, "tested"]].drop_duplicates()
     parts = (drivers, shares, pairing.result())
@@ -85,4 +88,36 @@ def _check_hits(task: Task, tester: Tester, rows: pd.DataFrame, executor: Execut
             ),
         },
         index=rows.index,
+    )
+
+
+def _by_gene(
+    prepared: AnnData,
+    task: Task,
+    shown: pd.DataFrame,
+    drivers: pd.DataFrame,
+    retested: list[tuple[Tester, pd.DataFrame]],
+    executor: Executor,
+) -> pd.DataFrame:
+    """Each described set's leading gene; and for the rows that can be tested again, the result without it."""
+    genes = one_gene.gene_names(prepared.var)
+    shares = one_gene.shares_of_top_pairs(genes, drivers)
+    candidates = one_gene.leading(shares, _GENES_TRIED)
+    shown = shown[shown["tested"].isin(candidates.index)]
+
+    def retest(tester: Tester, rows: pd.DataFrame) -> tuple[list[str], np.ndarray]:
+        sets, own = [task.members[place] for place in rows["tested"]], list(candidates[rows["tested"]])
+        return one_gene.without_weightiest(
+            tester, task.observations, sets, genes.to_numpy(), own, task.testing.calibration
+        )
+
+    found = pd.DataFrame({"influential_gene": shown["tested"].map(candidates.str[0]), "pvalue_without_gene": np.nan})
+    halves = [(tester, rows[rows.index.isin(shown.index)][start::2]) for tester, rows in retested for start in (0, 1)]
+    running = [(rows.index, executor.submit(retest, tester, rows)) for tester, rows in halves if len(rows)]
+    for index, future in running:
+        found.loc[index, "influential_gene"], found.loc[index, "pvalue_without_gene"] = future.result()
+    without = found["pvalue_without_gene"]
+    return found.assign(
+        influential_gene_share=shares[list(zip(shown["tested"], found["influential_gene"], strict=True))].to_numpy(),
+        hangs_on_one_gene=((shown["pvalue"] <= influence.LEVEL) & (without > influence.LEVEL)).where(without.notna()),
     )

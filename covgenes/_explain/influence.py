@@ -44,11 +44,20 @@ def pvalues_without(
     if calibration == "asymptotic":
         sizes = tester.design.take(np.flatnonzero(tester.design.units != unit)).sizes
         return tester.methods[0].pvalues(lowest, sets, sizes)
-    reduced, sets = _without(tester, sets, unit)
-    scores = reduced.observe(sets)
-    reduced.permute(sets, scores, is_hurried[None], _FIRST_LOOK)
-    reduced.permute(sets, scores, ~is_hurried | (scores["exceeded"] > 0), _PERMUTATIONS)
-    return reduced.pvalues(scores)[0]
+    return rough_pvalues(*_without(tester, sets, unit), calibration, is_hurried)
+
+
+def rough_pvalues(
+    tester: Tester, sets: list[np.ndarray], calibration: str, is_hurried: np.ndarray | None = None
+) -> np.ndarray:
+    """Precise enough to tell which side of LEVEL they are on."""
+    scores = tester.observe(sets)
+    if calibration == "asymptotic":
+        return scores["asymptotic"][0]
+    is_hurried = np.ones(len(sets), bool) if is_hurried is None else is_hurried
+    tester.permute(sets, scores, is_hurried[None], _FIRST_LOOK)
+    tester.permute(sets, scores, ~is_hurried | (scores["exceeded"] > 0), _PERMUTATIONS)
+    return tester.pvalues(scores)[0]
 
 
 def _statistics_without(tester: Tester, sets: list[np.ndarray], unit: int) -> np.ndarray:

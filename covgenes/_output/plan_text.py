@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from covgenes.errors import shortened
+
 Notes = Mapping[str, Any]
 
 
 def describe(notes: Notes) -> list[str]:
-    groups = [f"{group} ({size})" for group, size in notes["group_sizes"].items()]
+    groups = [f"{shortened(group)} ({size})" for group, size in notes["group_sizes"].items()]
     design = notes.get("design", {"unit": "samples", "sentences": []})  # format 1 has none
     title = "groups" if design["unit"] == "samples" else f"groups, in {design['unit']}"
     lines = [

@@ -38,7 +38,13 @@ SPECIFIC = {
     **dict.fromkeys(["specific_pvalue", "specific_qvalue"], "float64"),
     **dict.fromkeys(["specific_change", "specific_group", "specific_part", "specific_representative"], "object"),
 }
-ESTIMATED = {"pvalue_is_estimate": "bool"}
+ESTIMATED = {
+    "pvalue_is_estimate": "bool",
+    "influential_gene": "object",
+    "influential_gene_share": "float64",
+    "pvalue_without_gene": "float64",
+    "hangs_on_one_gene": "boolean",
+}
 DRIVERS = {
     **dict.fromkeys(SET_KEY, "object"),
     "rank": "int64",

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from covgenes.errors import shortened
+
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -28,7 +30,19 @@ def decimal(value: float, places: int = 2) -> str:
 
 
 def name_or_id(name: Any, identifier: str) -> str:
-    return name if isinstance(name, str) and name else identifier
+    return shortened(name if isinstance(name, str) and name else identifier)
+
+
+def rests_on(row: Any) -> str:
+    """The one gene that a row's hit hangs on, if any."""
+    hangs = getattr(row, "hangs_on_one_gene", None)  # format 2 has no such column
+    return "" if pd.isna(hangs) or not hangs else row.influential_gene
+
+
+def led_by(row: Any) -> str:
+    """The one gene that a row's hit hangs on, or that is in most of its many changed pairs; if any."""
+    leads = row.pattern == "many pairs" and getattr(row, "influential_gene_share", 0) >= 0.5
+    return row.influential_gene if leads else rests_on(row)
 
 
 def unit_of(notes: Mapping[str, Any]) -> str:

@@ -64,10 +64,8 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
         phenotypes = phenotypes.groupby(places).first().loc[:, phenotypes.groupby(places).nunique().max() == 1]
     are_cells = not (contrast.sum_by or contrast.subjects) and repeats.looks_like_cells(chosen)
     _check_size(len(chosen.table), study.n_vars)
-    given: Any = sums(study.X, rows, places) if contrast.sum_by else study.X[rows]
+    given: Any = sums(study.X, rows, places, "sum_by needs counts") if contrast.sum_by else study.X[rows]
     values = np.asarray(given.toarray() if sparse.issparse(given) else given, dtype=float)
-    if contrast.sum_by and np.nanmin(values) < 0:
-        raise InputError("sum_by needs counts, but there are negative values. Set layer to the one with counts.")
 
     covariates = chosen.covariates(contrast)
     columns = _checked_columns(chosen, covariates, contrast)
@@ -111,9 +109,10 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     )
     columns = _checked_columns(donors, of_donors, contrast)
 
+    are_counts = preprocessing.transform == "counts"
     single_cells.check_scale(_sparse_rows(study, rows[:200]), ids[0], preprocessing)
-    totals = sums(study.X, rows, places) / (1 if preprocessing.transform == "counts" else counts[:, None])
-    features = filter_features(totals, study.var, ids, preprocessing)[1]
+    totals = sums(study.X, rows, places, "transform is 'counts'" if are_counts else None)
+    profiles, features = filter_features(totals / (1 if are_counts else counts[:, None]), study.var, ids, preprocessing)
     kept = np.argsort(study.var.index.to_numpy(str), kind="stable")[features["status"] == KEPT]
     own = [np.flatnonzero(places == donor) for donor in range(len(ids))]
     parts = [single_cells.Donor.of(_sparse_rows(study, rows[at]), kept, of_cells[at], preprocessing) for at in own]
@@ -126,6 +125,7 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     stored = {
         "covariate_columns": columns,
         "donors": _obs(donors).assign(cells=counts, worth=[part.worth() for part in parts]),
+        "donor_profiles": profiles.astype(np.float32),
         "cells": {str(number): vars(part) for number, part in enumerate(parts)},
     }
     phenotypes = as_text(study.obs.iloc[shown.table["row"]])

@@ -31,7 +31,14 @@ def refuse_varying(cells: Selection, places: np.ndarray, names: list[str], donor
             raise InputError(f"{name!r} varies within one {donor!r}, so it has no value for that donor as a whole.")
 
 
-def sums(values: np.ndarray | sparse.spmatrix, rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+def sums(
+    values: np.ndarray | sparse.spmatrix, rows: np.ndarray, places: np.ndarray, why_counts: str | None
+) -> np.ndarray:
     """The sum of each donor's rows of the study. A donor at a time, so that the study is never copied whole."""
-    totals = [values[rows[places == donor]].astype(float).sum(axis=0) for donor in range(places.max() + 1)]
-    return np.vstack([np.asarray(total).ravel() for total in totals])
+    totals = []
+    for donor in range(places.max() + 1):
+        cells = values[rows[places == donor]].astype(float)
+        if why_counts and ((cells.data if sparse.issparse(cells) else cells) < 0).any():  # a sum would hide it
+            raise InputError(f"{why_counts}, but there are negative values. Set layer to the one with the raw counts.")
+        totals.append(np.asarray(cells.sum(axis=0)).ravel())
+    return np.vstack(totals)

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +10,19 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes import _defaults
-from covgenes._prepare.columns import THIRDS, as_covariate, as_trait, numbers_in, thirds
+from covgenes._prepare.columns import (
+    THIRDS,
+    as_amounts,
+    as_trait,
+    holds_categories,
+    holds_numbers,
+    thirds,
+    without_words_for_missing,
+)
 from covgenes._resampling.design import Design
 from covgenes.errors import InputError, examples, nearest, warn
 from covgenes.io.columns import find_column
-from covgenes.io.phenotypes import as_text, spelt_as
+from covgenes.io.phenotypes import ColumnType, as_text, declared_types, spelt_as
 from covgenes.settings import Contrast
 
 
@@ -29,13 +37,26 @@ class Selection:
     table: pd.DataFrame
     groups: list[str]
     named: pd.DataFrame  # the text of the columns that the contrast's settings name
+    types: Mapping[str, ColumnType]  # of those that declare one
 
     def take(self, rows: np.ndarray) -> "Selection":
         table, named = (frame.iloc[rows].reset_index(drop=True) for frame in (self.table, self.named))
         return replace(self, table=table, named=named)
 
     def covariates(self, contrast: Contrast) -> dict[str, np.ndarray]:
-        return {name: as_covariate(name, self.named[name], name in contrast.blocks) for name in contrast.covariates}
+        """Each as samples x columns; several columns stand for categories."""
+        found = {}
+        for name in contrast.covariates:
+            cells, kind = self.named[name], _kind(self.types, name)
+            if name not in contrast.numeric and (
+                name in (*contrast.categorical, *contrast.blocks)
+                or kind == "categories"
+                or holds_categories(name, cells, self.table.get("subject"))
+            ):
+                found[name] = pd.get_dummies(cells).to_numpy(float)
+            else:
+                found[name] = as_amounts(name, cells, "covariates", kind == "number").to_numpy()[:, None]
+        return found
 
 
 def design_of(table: pd.DataFrame, n_groups: int) -> Design:
@@ -54,12 +75,18 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
     for name, levels in contrast.select.items():
         cells = spelt_as(_column(adata.obs, name, "select"), levels)
         _check_levels(levels, cells, f"select: {name}")
+        _warn_of_lookalikes(levels, cells, name)
         chosen &= cells.isin(levels)
     if not chosen.any():
         raise InputError("select: no sample meets all of its conditions.")
     labels = spelt_as(_column(adata.obs, contrast.group_by, "group_by"), contrast.groups)
-    if not contrast.continuous:
-        groups = _groups(labels[chosen], contrast)
+    types = _types(adata, contrast)
+    if contrast.continuous:
+        labels = without_words_for_missing(labels)
+    else:
+        groups = _groups(
+            labels[chosen], contrast, types[contrast.group_by]["order"] if contrast.group_by in types else []
+        )
         chosen &= labels.isin([*groups, ""])
 
     ids = pd.Series(adata.obs.index.astype(str))
@@ -68,6 +95,11 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
     settings = {"covariates": contrast.covariates, "blocks": contrast.blocks}
     settings |= {setting: [getattr(contrast, setting)] for setting in ("sum_by", "subjects", "cells_by")}
     named = {name: _column(adata.obs, name, setting) for setting, names in settings.items() for name in names if name}
+    for name in named:
+        if name in contrast.covariates:
+            named[name] = without_words_for_missing(named[name])
+        if name not in contrast.covariates or not holds_numbers(named[name]):
+            _warn_of_lookalikes(named[name][chosen].unique(), named[name][chosen], name)
     for name, cells in {contrast.group_by: labels, **named}.items():
         if (blank := chosen & (cells == "")).equals(chosen):
             raise InputError(f"None of the chosen samples has a value for {name!r}. Name another column.")
@@ -83,12 +115,12 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
     if subject := contrast.subjects or contrast.cells_by:
         table["subject"] = _subjects(texts[subject], contrast.subject_pattern)
     if contrast.continuous:
-        table["trait"] = as_trait(contrast.group_by, labels[chosen])
+        table["trait"] = as_trait(contrast.group_by, labels[chosen], _kind(types, contrast.group_by) == "number")
         table["group"], groups = _thirds(table, texts[contrast.sum_by] if contrast.sum_by else table.get("subject"))
     else:
         table["group"] = labels[chosen].map({group: k for k, group in enumerate(groups)}).astype(int)
     order = table.reset_index(drop=True).sort_values(["group", "id"]).index.to_numpy()
-    return Selection(table, groups, texts).take(order)
+    return Selection(table, groups, texts, types).take(order)
 
 
 def _check_settings(contrast: Contrast) -> None:
@@ -100,6 +132,23 @@ def _check_settings(contrast: Contrast) -> None:
         raise InputError("subject_pattern needs subjects, the column in which to look for it.")
     if contrast.continuous and contrast.groups:
         raise InputError("groups cannot be named when continuous is set. To leave samples out, use select.")
+    for setting in ("categorical", "numeric"):
+        if strays := [name for name in getattr(contrast, setting) if name not in contrast.covariates]:
+            raise InputError(f"{setting} says how to read a covariate, so name {examples(strays)} in covariates too.")
+    if both := set(contrast.categorical) & set(contrast.numeric):
+        raise InputError(f"categorical and numeric both name {examples(sorted(both))}. Keep it in one of them.")
+
+
+def _types(adata: AnnData, contrast: Contrast) -> dict[str, ColumnType]:
+    """By the names that the contrast uses, which may differ from the columns' in letter case."""
+    declared, columns = declared_types(adata), list(map(str, adata.obs.columns))
+    found = {name: find_column(name, columns, "the samples' phenotypes (covariates)") for name in contrast.covariates}
+    found[contrast.group_by] = find_column(contrast.group_by, columns, "the samples' phenotypes (group_by)")
+    return {name: declared[column.strip()] for name, column in found.items() if column.strip() in declared}
+
+
+def _kind(types: Mapping[str, ColumnType], name: str) -> str | None:
+    return types[name]["kind"] if name in types else None
 
 
 def _column(obs: pd.DataFrame, name: str, setting: str) -> pd.Series:
@@ -126,14 +175,15 @@ def _subjects(cells: pd.Series, pattern: str | None) -> pd.Series:
     return found
 
 
-def _groups(labels: pd.Series, contrast: Contrast) -> list[str]:
-    groups = list(contrast.groups) or sorted(set(labels) - {""})
+def _groups(labels: pd.Series, contrast: Contrast, order: Sequence[str]) -> list[str]:
+    present = set(labels) - {""}
+    groups = list(contrast.groups or dict.fromkeys(level for level in [*order, *sorted(present)] if level in present))
     _check_levels(groups, labels, f"groups: among the chosen samples, {contrast.group_by}")
     _warn_of_lookalikes(groups, labels, contrast.group_by)
     is_too_fine = len(groups) > _defaults.MAX_GROUPS or (
         len(groups) > 8 and labels[labels != ""].value_counts().min() < 4
     )
-    if is_too_fine and not contrast.groups and numbers_in(pd.Series(groups)).notna().mean() > 0.9:
+    if is_too_fine and not contrast.groups and holds_numbers(pd.Series(groups)):
         raise InputError(
             f"group_by: {contrast.group_by!r} holds {len(groups)} different numbers, too many to be groups. "
             "To test for a trend along them, set continuous to true (--continuous). Or name the groups."
@@ -166,10 +216,8 @@ def _warn_of_lookalikes(groups: Sequence[str], labels: pd.Series, column: str) -
     spellings = defaultdict(list)
     for level in sorted(set(labels)):
         spellings["".join(level.casefold().split()).removesuffix(".0")].append(level)
-    for alike in spellings.values():
-        if len(alike) > 1 and set(alike) & set(groups):
-            warn(
-                f"{column} has the levels {examples(alike)}, which count as different. "
-                "If they are one, spell them alike.",
-                "samples",
-            )
+    for alike in [each for each in spellings.values() if len(each) > 1 and set(each) & set(groups)][:3]:
+        warn(
+            f"{column} has the levels {examples(alike)}, which count as different. If they are one, spell them alike.",
+            "samples",
+        )

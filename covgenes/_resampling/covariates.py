@@ -15,7 +15,8 @@ def check_covariates(design: Design, covariates: np.ndarray, name: str) -> None:
     if rank > len(covariates) / 4:
         raise InputError(
             f"{name} have {rank} effects to fit, more than a quarter of the {len(covariates)} samples; "
-            "removing them would distort the covariances. Use fewer. The patient of a paired design "
+            "removing them would distort the covariances. Use fewer. If a column of categories is an amount, "
+            "such as age, name it in numeric. The patient of a paired design "
             "belongs in blocks or, better, in subjects; not in covariates."
         )
 

@@ -44,8 +44,9 @@ def conclude(
             describing = executor.submit(_genome_wide, prepared)
             tables = hits.explain(prepared, task, table, fdr, executor)
             tables = replace(tables, notes={"genome_wide": describing.result()})
-        for warning in filter(None, (survey.result() for survey in surveys)):
-            warn(warning, "differ_throughout")
+        if figures := list(filter(None, (survey.result() for survey in surveys))):
+            extent = genome_wide.extent(tables.notes["genome_wide"] if explain else _genome_wide(prepared))
+            warn(" ".join([extent, *figures]), "differ_throughout")
     return tables
 
 

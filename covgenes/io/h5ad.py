@@ -16,7 +16,7 @@ from covgenes.errors import InputError, examples, nearest
 from covgenes.io.hints import Hints
 from covgenes.io.ids import refuse_repeated_samples
 from covgenes.io.matrix import Matrix, Values, text_frame
-from covgenes.io.phenotypes import as_text, cell_texts
+from covgenes.io.phenotypes import as_text, cell_texts, column_types
 from covgenes.io.source import seekable
 
 _VALUES_AT_ONCE = 4_000_000
@@ -29,7 +29,8 @@ def read_h5ad(path: Path, layer: str | None, hints: Hints) -> Matrix:
         place = _place_of(path, file, layer or "X")
         var = _frame(file, place[:4] + "var" if layer == "raw" else "var")
         hints.check_features(path, len(var))
-        samples, features = _with_text_ids(as_text(_frame(file, "obs"))), _annotation(var)
+        obs = _frame(file, "obs")
+        samples, features = _with_text_ids(as_text(obs)), _annotation(var)
         shape = _shape(file[place])
     if shape != (len(samples), len(features)) or 0 in shape:
         raise InputError(
@@ -44,7 +45,7 @@ def read_h5ad(path: Path, layer: str | None, hints: Hints) -> Matrix:
             is_dense = isinstance(stored, h5py.Dataset)
             return _dense(stored) if is_dense else sparse.csr_matrix(anndata.io.read_elem(stored))
 
-    return Matrix(values, samples, features, range(1, len(features) + 1))
+    return Matrix(values, samples, features, range(1, len(features) + 1), column_types(obs))
 
 
 def sample_ids(path: Path) -> list[str]:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from scipy import sparse
 from covgenes.errors import InputError
 from covgenes.io.ids import refuse_repeated_samples
 from covgenes.io.numbers import UnreadableNumber, parse_row
+from covgenes.io.phenotypes import ColumnType
 from covgenes.io.table import Table
 
 Values: TypeAlias = NDArray[np.float64] | sparse.csr_matrix  # samples by features
@@ -25,6 +26,7 @@ class Matrix:
     samples: pd.DataFrame  # text, indexed by id
     features: pd.DataFrame  # text, indexed by id
     rows: Sequence[int]  # where each feature stands in the file
+    types: Mapping[str, ColumnType] = field(default_factory=dict)  # of the samples' columns
 
 
 @contextmanager

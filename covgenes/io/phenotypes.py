@@ -1,10 +1,13 @@
 """Phenotypes as the workflow sees them: text, with "" for every way of writing that a value is missing."""
 
+import json
 import re
 from collections.abc import Iterable
+from typing import Literal, TypedDict
 
 import numpy as np
 import pandas as pd
+from anndata import AnnData
 from numpy.typing import NDArray
 
 from covgenes.io.numbers import SPREADSHEET_ERRORS
@@ -16,6 +19,7 @@ _MISSING_PHRASE = re.compile(
     rf"{_NOT_GIVEN}|missing(?:: .*)?|restricted access|\[(?:{_NOT_GIVEN}|unknown|discrepancy|pending|completed)\]",
     re.IGNORECASE,
 )
+COLUMN_TYPES = "column_types"  # the key of uns
 _SAVED_AS_FLOAT = re.compile(r"-?\d+[.,]0")
 
 
@@ -35,6 +39,30 @@ def as_text(obs: pd.DataFrame) -> pd.DataFrame:
     columns = {position: _labels(column) for position, (_, column) in enumerate(obs.items())}
     frame = pd.DataFrame(columns, index=obs.index, dtype=object, copy=False)
     return frame.set_axis(pd.Index(map(str, obs.columns), dtype=object), axis="columns")
+
+
+class ColumnType(TypedDict):
+    """What a DataFrame or an h5ad file declares of a phenotype, and its text would lose."""
+
+    kind: Literal["categories", "number"]
+    order: list[str]  # of an ordered Categorical's levels
+
+
+def column_types(frame: pd.DataFrame) -> dict[str, ColumnType]:
+    """Of the columns that are Categoricals or floats. Whole numbers and text could be anything."""
+    types = {}
+    for name, dtype in frame.dtypes.items():
+        if isinstance(dtype, pd.CategoricalDtype):
+            order = _labels(pd.Series(dtype.categories)).tolist() if dtype.ordered else []
+            types[str(name).strip()] = ColumnType(kind="categories", order=order)
+        elif dtype.kind == "f":
+            types[str(name).strip()] = ColumnType(kind="number", order=[])
+    return types
+
+
+def declared_types(study: AnnData) -> dict[str, ColumnType]:
+    """Those of its `obs`, and those that `load_study` noted before it made `obs` text."""
+    return json.loads(study.uns.get(COLUMN_TYPES, "{}")) | column_types(study.obs)
 
 
 def spelt_as(cells: pd.Series, levels: Iterable[str]) -> pd.Series:

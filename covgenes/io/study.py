@@ -1,5 +1,6 @@
 """From the user's files to one AnnData of samples by features."""
 
+import json
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,7 +25,7 @@ from covgenes.io.hints import Hints
 from covgenes.io.ids import refuse_repeated_samples
 from covgenes.io.lines import read_lines, refuse_other_formats, stream_lines
 from covgenes.io.matrix import Matrix, Values, repeated_features_allowed, text_frame
-from covgenes.io.phenotypes import as_text
+from covgenes.io.phenotypes import COLUMN_TYPES, as_text, column_types
 from covgenes.io.probe_map import read_probe_map
 from covgenes.io.sample_table import match_samples, read_sample_table, table_samples
 from covgenes.io.source import HDF5, check_expansion, first_bytes, within_memory
@@ -131,10 +132,16 @@ def load_study(
         annotation_sheet = sheets.annotation_sheet(probes, annotation_sheet, matrix.features.index, source, sheet)
         probe_map = None if probes is None else read_probe_map(probes, annotation_sheet)
     obs, var = as_text(obs), describe_features(matrix, _name(source), probe_map, annotation_column)
+    own = column_types(expression) if isinstance(expression, pd.DataFrame) else matrix.types
+    types = {name: own[name] for name in obs if name in own and name not in getattr(described, "columns", ())}
+    types |= column_types(samples) if isinstance(samples, pd.DataFrame) else {}
+    uns = {COLUMN_TYPES: json.dumps(types)} if types else {}
     with within_memory(_name(source), _SMALLER), repeated_features_allowed():
         if check:
-            check(AnnData(obs=obs, var=var))
-        return AnnData(_values_of(matrix, places.loc[obs.index].to_numpy(), single_precision), obs=obs, var=var)
+            check(AnnData(obs=obs, var=var, uns=uns))
+        return AnnData(
+            _values_of(matrix, places.loc[obs.index].to_numpy(), single_precision), obs=obs, var=var, uns=uns
+        )
 
 
 def _source(given: object, argument: str) -> _Source | None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from covgenes._explain.influence import LEVEL
 from covgenes._output.plan_text import Notes
-from covgenes._output.wording import kind_of, probability, unit_of
+from covgenes._output.wording import kind_of, led_by, probability, rests_on, unit_of
 from covgenes.plots.portrait import MAINLY
 
 _SAME_SPREAD = 1.05
@@ -21,6 +21,7 @@ _PARTS = {
 def gist(row: Any) -> str:
     """A few words for a list of hits."""
     where = "in a few pairs" if row.pattern == "few pairs" else "over many pairs"
+    where = f"around {gene}" if (gene := led_by(row)) else where
     return where if pd.isna(row.variance_share) else f"{_kind(row.variance_share)}, {where}"
 
 
@@ -51,6 +52,8 @@ def evidence(row: Any, fdr: float, notes: Notes) -> dict[str, str]:
     answers, unit = {"Does it differ?": _verdict(row, fdr)}, unit_of(notes)
     if not pd.isna(row.representative):  # only a method's own hits are checked
         answers[f"Is it one odd {unit}?"] = _influence(row, unit)
+    if not pd.isna(getattr(row, "pvalue_without_gene", None)):
+        answers["Is it one gene?"] = _gene_influence(row)
     return answers
 
 
@@ -76,6 +79,8 @@ def _size(row: Any, between: str) -> str:
 def _shares(row: Any) -> str:
     is_sparse = row.pattern == "few pairs"
     where = "sits in a few pairs of features" if is_sparse else "is spread over many pairs of features"
+    if (gene := led_by(row)) and not is_sparse:
+        where = f"centres on {gene}, which is in {row.influential_gene_share:.0%} of the change in the top pairs"
     if pd.isna(row.variance_share):
         return f"The difference {where}."
     return (
@@ -125,3 +130,14 @@ def _influence(row: Any, unit: str) -> str:
     if row.pvalue_without <= LEVEL:
         return f"No. {without} the unadjusted p is still {LEVEL} or less."
     return f"{without} p is {probability(row.pvalue_without)}."
+
+
+def _gene_influence(row: Any) -> str:
+    without = f"Without {row.influential_gene}, the leading gene whose removal weakens the result most,"
+    if rests_on(row):
+        return (
+            f"Yes. {without} p rises to {probability(row.pvalue_without_gene)}. The set's name may not be the reason."
+        )
+    if row.pvalue_without_gene <= LEVEL:
+        return f"No. {without} the unadjusted p is still {LEVEL} or less."
+    return f"{without} p is {probability(row.pvalue_without_gene)}."

@@ -1,12 +1,14 @@
 """What the page leads with: each test's hits, grouped under their representatives."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from covgenes._explain.genome_wide import extent, sentences
 from covgenes._output.leading import SPECIFIC, seen_by
-from covgenes._output.wording import kind_of, listing
+from covgenes._output.wording import kind_of, listing, rests_on
 from covgenes.plots.described import Described, key_of
 from covgenes.report.descriptions import hangs
 
@@ -25,6 +27,7 @@ class Finding:
     hits: set[tuple[str, str, str]]
     clusters: list[list[Any]]  # overlapping rows of gene_sets, the representative first
     fragile: list[Any]
+    single_genes: list[tuple[str, int]]  # that hits hang on, with their numbers of hits
 
     @property
     def n_hits(self) -> int:
@@ -40,6 +43,7 @@ class Headlines:
     specific: Finding | None  # None if the set-specific test did not run
     why_no_specific: str
     differ_throughout: bool
+    extent: str  # how far the difference reaches, if random sets differ too
     shared_pairs: list[tuple[str, int]]
     n_hits: int  # by any test
     caveats: list[str]
@@ -64,11 +68,12 @@ def headlines(described: Described, contrast: str, gene_sets: pd.DataFrame, conf
         specific=specific if specific.n_tested else None,
         why_no_specific=_why_no_specific(notes, config),
         differ_throughout="differ_throughout" in kinds,
+        extent=extent(notes.get("genome_wide")) if "differ_throughout" in kinds else "",
         shared_pairs=described.shared_pairs(hits),
         n_hits=len(hits),
         caveats=[text for text, kind in zip(notes["warnings"], kinds, strict=True) if kind in _CAVEATS],
         n_other_warnings=sum(kind not in _CAVEATS | _SAID_IN_THE_FINDINGS for kind in kinds),
-        genome_wide=_genome_wide(notes, "differ_throughout" in kinds),
+        genome_wide=sentences(notes["genome_wide"], notes["groups"]) if notes.get("genome_wide") else [],
     )
 
 
@@ -85,6 +90,9 @@ def _finding(gene_sets: pd.DataFrame, method: str, fdr: float) -> Finding:
         {key_of(row) for row in rows.loc[rows["qvalue"] <= fdr, ["contrast", "collection", "set_id"]].itertuples()},
         list(clusters.values()),
         [row for row in described if row.qvalue <= fdr and method != SPECIFIC and hangs(row)],
+        Counter(
+            filter(None, (rests_on(row) for row in described if row.qvalue <= fdr and method != SPECIFIC))
+        ).most_common(),
     )
 
 
@@ -103,11 +111,3 @@ def _why_no_specific(notes: dict[str, Any], config: dict[str, Any]) -> str:
     if not config.get("specific", True):
         return "The set-specific test was turned off."
     return notes["specific_obstacle"] or "The set-specific test could test no set."
-
-
-def _genome_wide(notes: dict[str, Any], differ_throughout: bool) -> list[str]:
-    if not notes.get("genome_wide"):
-        return []
-    from covgenes._explain.genome_wide import sentences
-
-    return sentences(notes["genome_wide"], notes["groups"], differ_throughout)

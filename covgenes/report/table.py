@@ -8,6 +8,7 @@ import pandas as pd
 from covgenes._output.leading import SPECIFIC
 from covgenes._output.tables import SET_KEY
 from covgenes._output.wording import unit_of
+from covgenes.errors import shortened
 from covgenes.plots.described import Described, Key
 from covgenes.report.links import ADDRESSES
 from covgenes.report.membership import Members, index_members
@@ -30,9 +31,9 @@ _HEADINGS = {
     "effect_size": "Effect size",
 }
 _ONLY_IF_SEVERAL = ("contrast", "collection", "method")
-_TEXTS = (*SET_KEY, "set_name", "method", "status", "specific_change", "specific_group", "anchor")
+_TEXTS = (*SET_KEY, "set_name", "method", "status", "specific_change", "specific_group", "influential_gene", "anchor")
 _NUMBERS = ("pvalue", "qvalue", "specific_pvalue", "specific_qvalue", "effect_size")
-_FLAGS = ("pvalue_is_bound", "pvalue_is_estimate", "hangs_on_one_sample", "hit", "specific_hit")
+_FLAGS = ("pvalue_is_bound", "pvalue_is_estimate", "hangs_on_one_sample", "hangs_on_one_gene", "hit", "specific_hit")
 
 
 def table_data(
@@ -47,7 +48,7 @@ def table_data(
     rows = gene_sets.reindex(columns=[*_TEXTS, *_NUMBERS, *_FLAGS, "n_features"])
     rows = rows.assign(
         anchor=[anchors.get(key, "") for key in _keys(rows)],
-        set_name=rows["set_name"].where(rows["set_name"].notna(), rows["set_id"]),
+        set_name=rows["set_name"].where(rows["set_name"].notna(), rows["set_id"]).map(shortened),
         hit=rows["qvalue"] <= fdr,
         specific_hit=rows["specific_qvalue"] <= fdr,
     )

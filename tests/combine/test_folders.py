@@ -7,10 +7,11 @@ import shutil
 import cohorts
 import numpy as np
 import pandas as pd
+import planted
 import pytest
 from pandas.testing import assert_frame_equal
 
-from covgenes import CovgenesWarning, InputError, combine_studies, read_results
+from covgenes import CovgenesWarning, InputError, combine_studies, read_results, screen
 from covgenes._cli.main import main
 from covgenes._output import layout, staleness
 
@@ -157,3 +158,17 @@ def test_the_command_leaves_other_files_alone(runs, tmp_path, capsys):
 
 def test_a_refusal_leaves_no_folder(runs, tmp_path):
     assert command(runs[0], runs[0], "--out", tmp_path / "new") == 2 and not (tmp_path / "new").exists()
+
+
+def test_other_samples_of_the_same_subjects_are_refused():
+    halves = [cohorts.study(seed, []) for seed in (1, 2)]
+    of_subjects = np.random.default_rng(3).normal(size=halves[0].shape)
+    for number, half in enumerate(halves):
+        half.X += of_subjects
+        half.obs["patient"] = half.obs_names
+        half.obs_names = half.obs_names + f"_{number}"
+    options = {"subjects": "patient", "max_permutations": 20, "specific": False, "full": True}
+    with pytest.warns(CovgenesWarning, match="no value of 'patient' recurs"):
+        runs = [screen(half, "group", planted.SETS, **options) for half in halves]
+    with pytest.raises(InputError, match="share subjects or donors"):
+        combine_studies(runs)

@@ -132,3 +132,24 @@ def test_half_precision_gives_the_same_result():
     expected = covgenes.screen(adata, "group", planted.SETS, **QUICK)
     adata.X = adata.X.toarray().astype(np.float16)
     pd.testing.assert_frame_equal(covgenes.screen(adata, "group", planted.SETS, **QUICK), expected)
+
+
+@pytest.mark.parametrize("design", [{"cells_by": "donor"}, {"sum_by": "donor"}])
+def test_a_negative_count_in_the_last_cell_is_refused(design):
+    adata = donors()
+    adata.X.data[-1] = -1
+    with pytest.raises(InputError, match="there are negative values"):
+        covgenes.screen(adata, "group", planted.SETS, preprocessing=COUNTS, **design)
+
+
+def test_other_cells_of_the_same_donors_are_not_combined_but_namesakes_are():
+    adata, namesakes = donors(), donors()
+    namesakes.X = namesakes.X[:, np.random.default_rng(1).permutation(adata.n_vars)]
+    first, second, third = (
+        covgenes.screen(part.copy(), "group", planted.SETS, specific=False, full=True, **QUICK)
+        for part in (adata[::2], adata[1::2], namesakes[1::2])
+    )
+    with pytest.raises(InputError, match="share subjects or donors"):
+        covgenes.combine_studies([first, second])
+    with pytest.warns(CovgenesWarning, match="both have subjects or donors called '0'"):
+        assert covgenes.combine_studies([first, third])["set_id"][0] == "set0"

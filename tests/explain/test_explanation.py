@@ -171,3 +171,27 @@ def test_zhengs_percentile_does_not_favour_sets_of_low_variance():
     table = covgenes.screen(adata, "group", planted.SETS, methods=["zheng"], max_permutations=500, rng=1)
     assert table["screen_fired"].all()
     assert table.set_index("set_id")["random_percentile"]["set0"] >= 95
+
+
+def test_a_hit_that_rests_on_the_probes_of_one_gene_names_that_gene():
+    x, y = noise(150, 40)
+    y[:, :3] += 1.5 * np.random.default_rng(1).normal(size=(150, 1))
+    adata = planted.as_study(np.vstack([x, with_factor(y, slice(12, 24), 0.5)]), np.repeat(["A", "B"], 150))
+    adata.var["symbol"] = ["ONE"] * 3 + [""] * 37
+    sets = {"probes": SETS["set0"], "dense": SETS["set1"]}
+    table = covgenes.screen(adata, "group", sets, specific=False, max_permutations=500, rng=1).set_index("set_id")
+    assert table.loc["probes", "influential_gene"] == "ONE" and table.loc["probes", "influential_gene_share"] > 0.9
+    assert table["hangs_on_one_gene"].to_dict() == {"probes": True, "dense": False}
+    without = covgenes.fisher(x[:, 3:12], y[:, 3:12], rng=1, n_resamples=511)
+    assert table.loc["probes", "pvalue_without_gene"] == pytest.approx(without.pvalue)
+
+
+@pytest.mark.parametrize(("spread", "coupling", "is_throughout"), [(1.3, 0, False), (1, 0.3, True)])
+def test_the_verdict_on_random_sets_agrees_with_the_genome_wide_test(spread, coupling, is_throughout):
+    x, y = noise(60)
+    (warning,) = (
+        text
+        for text, kind in explained(x, spread * with_factor(y, slice(None), coupling))[3].items()
+        if kind == "differ_throughout"
+    )
+    assert ("differ throughout" in warning) == is_throughout

@@ -15,5 +15,5 @@ def test_the_calibrated_example():
     bp, cc, mf = results.summary["n_significant"]
     assert 33 <= bp <= 53 and (cc, mf) == (0, 1)
     assert {"GO:0045069", "GO:0005178"} <= set(results.gene_sets.query("qvalue <= 0.05")["set_id"])
-    assert "differ throughout" in " ".join(results.provenance["contrasts"][0]["warnings"])
+    assert "differ_throughout" in results.provenance["contrasts"][0]["warning_kinds"]
     assert (folder / layout.REPORT).stat().st_size < 10e6

@@ -143,6 +143,14 @@ properties:
           description: columns whose effect on the means is removed
           type: array
           items: {type: string}
+        categorical:
+          description: the covariates whose numbers are labels, such as numbered batches
+          type: array
+          items: {type: string}
+        numeric:
+          description: the covariates whose numbers are amounts, such as age
+          type: array
+          items: {type: string}
         blocks:
           description: columns within whose values the labels are permuted
           type: array

@@ -57,7 +57,7 @@ function asTabSeparated(rows) {
   const keys = [
     "contrast", "collection", "set_id", "set_name", "n_features", "method", "status", "pvalue", "qvalue",
     "pvalue_is_bound", "pvalue_is_estimate", "effect_size", "hangs_on_one_sample",
-    "specific_pvalue", "specific_qvalue", "specific_change", "specific_group",
+    "specific_pvalue", "specific_qvalue", "specific_change", "specific_group", "influential_gene", "hangs_on_one_gene",
   ];
   const field = (value) => {
     if (typeof value !== "string") return value ?? "";

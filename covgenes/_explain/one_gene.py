@@ -1,0 +1,58 @@
+"""Does a hit rest on one gene? All the features of a gene count as that gene."""
+
+import numpy as np
+import pandas as pd
+
+from covgenes._explain import influence
+from covgenes._resampling.observations import Observations
+from covgenes._resampling.sequential import Tester
+
+
+def gene_names(var: pd.DataFrame) -> pd.Series:
+    """Each feature's gene: its symbol, or else what sets are matched to, or else its own id."""
+    names = var["symbol"].where(var["symbol"] != "", var["matches"].str.replace("\t", " /// "))
+    return names.where(names != "", var.index.to_series())
+
+
+def shares_of_top_pairs(genes: pd.Series, drivers: pd.DataFrame) -> pd.Series:
+    """By set and gene: how much of the top pairs' squared differences is in pairs that the gene has a part in."""
+    squares = drivers["standardized_difference"] ** 2
+    pairs = drivers[["tested", "rank"]].assign(share=squares / squares.groupby(drivers["tested"]).transform("sum"))
+    ends = pd.concat(pairs.assign(gene=drivers[f"feature_{end}"].map(genes)) for end in (1, 2))
+    return ends.drop_duplicates(["tested", "rank", "gene"]).groupby(["tested", "gene"])["share"].sum()
+
+
+def leading(shares: pd.Series, count: int) -> pd.Series:
+    """Each set's list of the genes with the largest shares."""
+    ranked = shares.sort_values(ascending=False, kind="stable").groupby("tested").head(count)
+    return ranked.reset_index().groupby("tested")["gene"].agg(list)
+
+
+def without_weightiest(
+    tester: Tester,
+    seen: Observations,
+    sets: list[np.ndarray],
+    genes: np.ndarray,
+    candidates: list[list[str]],
+    calibration: str,
+) -> tuple[list[str], np.ndarray]:
+    """For each set, the candidate whose removal lowers the statistic most, and the p-value without it.
+
+    That p-value is 1 if fewer than two features are left.
+    """
+    trials = pd.DataFrame(
+        [
+            (place, gene, members[genes[members] != gene])
+            for place, members in enumerate(sets)
+            for gene in candidates[place]
+        ],
+        columns=["place", "gene", "rest"],
+    )
+    is_left = trials["rest"].map(len) > 1
+    trials["statistic"] = -np.inf
+    trials.loc[is_left, "statistic"] = tester.observe(seen.lines(list(trials["rest"][is_left])))["statistic"][0]
+    weakest = trials.sort_values(["place", "statistic"], kind="stable").drop_duplicates("place")
+    pvalues, is_left = np.ones(len(sets)), is_left[weakest.index].to_numpy()
+    if rests := seen.lines(list(weakest["rest"][is_left])):
+        pvalues[is_left] = influence.rough_pvalues(tester, rests, calibration)
+    return list(weakest["gene"]), pvalues
