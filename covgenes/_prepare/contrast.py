@@ -156,6 +156,12 @@ def _with_enough_cells(study: AnnData, cells: Selection, column: str, preprocess
     return cells.take(np.flatnonzero(~has_few[places]))
 
 
+def refuse_too_large(study: AnnData, contrast: Contrast) -> None:
+    """By the ids and phenotypes alone, so that the values need not be read."""
+    if study.n_obs * study.n_vars > _defaults.MAX_CELLS and not (contrast.sum_by or contrast.cells_by):
+        _check_size(len(choose_samples(study, contrast).table), study.n_vars)
+
+
 def _check_size(n_samples: int, n_features: int) -> None:
     if n_samples * n_features > _defaults.MAX_CELLS or n_features > _defaults.MAX_FEATURES:
         raise InputError(

@@ -7,7 +7,7 @@ from typing import Any
 from anndata import AnnData
 
 from covgenes._output.contrast_notes import take_notes
-from covgenes._prepare.contrast import prepare
+from covgenes._prepare.contrast import prepare, refuse_too_large
 from covgenes._prepare.selection import groups_of
 from covgenes._screen.splitting import split
 from covgenes._workflow.config import Config
@@ -52,8 +52,14 @@ def _with_contrasts(config: Config, contrasts: list[dict[str, Any]]) -> Config:
 def check(config: Config, memory: Memory) -> tuple[Config, list[dict[str, Any]]]:
     """The config with the groups of its pairwise contrasts listed, and the notes on every contrast."""
     check_methods(config)
+
+    def check_sizes(study: AnnData) -> None:
+        whole = [entry | {"pairwise": False} for entry in config["contrasts"]]
+        for comparison in replace(config, values=config.values | {"contrasts": whole}).comparisons():
+            refuse_too_large(study, comparison.contrast)
+
     with noting_warnings() as of_inputs:
-        study = memory.once("study", config.study(), lambda: load_study(**config.study()))
+        study = memory.once("study", config.study(), lambda: load_study(**config.study(), check=check_sizes))
         collections = memory.once("collections", config.gene_sets(), lambda: read_collections(**config.gene_sets()))
     config = with_pairwise_groups(config, study)
     notes = []

@@ -155,9 +155,9 @@ def test_covariates_are_read_as_categories_or_as_numbers():
 
 def test_stray_text_in_a_numeric_covariate_is_quoted():
     adata = planted.study()
-    adata.obs["age"], adata.obs["plate"] = ["?", *map(str, range(20, 83))], np.resize(["1", "2", "2b"], 64)
+    adata.obs["age"], adata.obs["plate"] = [">89", *map(str, range(20, 83))], np.resize(["1", "2", "2b"], 64)
     assert list(prepared(adata, {"covariates": ["plate"]}).uns["covariates"]) == ["plate (3 categories)"]
-    with pytest.raises(InputError, match=r"'age' holds numbers, but also '\?'"):
+    with pytest.raises(InputError, match="'age' must hold numbers, but has '>89'"):
         prepared(adata, {"covariates": ["age"]})
 
 
