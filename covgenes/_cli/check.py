@@ -6,9 +6,9 @@ from typing import Any
 
 from covgenes._cli import flags
 from covgenes._output import plan_text
-from covgenes._workflow import kernels
+from covgenes._workflow import precompile
 from covgenes._workflow.config import Config
-from covgenes._workflow.memory import Memory
+from covgenes._workflow.workers.memory import Memory
 from covgenes.errors import InputError, collect_warnings
 
 
@@ -34,6 +34,8 @@ def checked(config: Config, memory: Memory) -> Config:
             print("".join(f"Warning: {warning}\n" for warning in warnings), end="", flush=True)
             raise
     print(plan_text.plan(notes), flush=True)
-    if not kernels.are_compiled():
-        print(f"The first run also compiles its kernels, in roughly {kernels.COMPILING_SECONDS} seconds.", flush=True)
+    if not precompile.are_compiled():
+        print(
+            f"The first run also compiles its kernels, in roughly {precompile.COMPILING_SECONDS} seconds.", flush=True
+        )
     return config

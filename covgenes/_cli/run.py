@@ -14,7 +14,7 @@ from covgenes._output.ownership import check_run_folder
 from covgenes._workflow import failures, resources
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import waiting_driver
-from covgenes._workflow.memory import Memory
+from covgenes._workflow.workers.memory import Memory
 
 _LOGIN_NODE_MB = 500  # a study that takes more to read is left to the cluster's jobs
 
@@ -39,7 +39,7 @@ def _run(arguments: argparse.Namespace) -> int:
         driver = stack.enter_context(waiting_driver())  # first, so that it loads beside what follows
         from covgenes._resampling.blas import serial_blas
         from covgenes._workflow import launch, preflight
-        from covgenes._workflow.host import hosting
+        from covgenes._workflow.workers.fork_server import serving
         from covgenes.io.store import open_phenotypes
 
         dry, cores = launch.is_dry_run(extra), arguments.cores
@@ -58,10 +58,10 @@ def _run(arguments: argparse.Namespace) -> int:
                 return _status(out, causes, started)
             config = preflight.with_pairwise_groups(config, open_phenotypes(out / launch.STUDY))
             driver = stack.enter_context(waiting_driver())
-        host = stack.enter_context(hosting(memory)) if arguments.warm_workers and not arguments.slurm else None
-        if not host:
+        server = stack.enter_context(serving(memory)) if arguments.warm_workers and not arguments.slurm else None
+        if not server:
             memory.forget()
-        causes = launch.launch(driver, host, config, out, options, brief=not extra, announce=unchecked)
+        causes = launch.launch(driver, server, config, out, options, brief=not extra, announce=unchecked)
     if causes is None and not dry and all((out / name).exists() for name in layout.TABLES):
         _print_findings(out)
     return _status(out, causes, started)

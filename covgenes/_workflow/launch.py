@@ -19,8 +19,8 @@ from covgenes._output import exports, layout, staleness
 from covgenes._workflow import failures, locking
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import Driver
-from covgenes._workflow.host import Host, warm_up
-from covgenes._workflow.job import ERROR
+from covgenes._workflow.workers.fork_server import ForkServer, warm_up
+from covgenes._workflow.workers.job_script import ERROR
 from covgenes.errors import InputError
 
 STUDY = "work/study.h5ad"  # what the rule `load` makes
@@ -55,7 +55,7 @@ def is_dry_run(arguments: Sequence[str]) -> bool:
 
 def launch(
     driver: Driver,
-    host: Host | None,
+    server: ForkServer | None,
     config: Config,
     folder: Path,
     arguments: Sequence[str],
@@ -96,9 +96,9 @@ def launch(
         options += ["--workflow-profile", str(workflow / "profiles/default")]
         options += ["--directory", str(resolved.parent), *arguments]
         targets = [STUDY] if only_load else []
-        driver.go(targets + options, environment | (host.environment if host else {}), lock.fileno())
+        driver.go(targets + options, environment | (server.environment if server else {}), lock.fileno())
         expect_work = not dry and not (folder / layout.CURRENT).exists()
-        causes = _follow(driver, host, resolved.parent, brief, expect_work)
+        causes = _follow(driver, server, resolved.parent, brief, expect_work)
         if driver.process.returncode < 0:
             causes.append(f"Snakemake was ended by a signal: {signal.strsignal(-driver.process.returncode)}.")
         return causes + failures.in_logs(folder, started) if driver.process.returncode else None
@@ -126,14 +126,14 @@ def _outdates_results(config: Config, text: str, folder: Path) -> bool:
         return False
 
 
-def _follow(driver: Driver, host: Host | None, folder: Path, brief: bool, expect_work: bool) -> list[str]:
+def _follow(driver: Driver, server: ForkServer | None, folder: Path, brief: bool, expect_work: bool) -> list[str]:
     """Show Snakemake's messages until it ends, and return the causes of failure among them."""
     causes: list[str] = []
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if host and expect_work:
+        if server and expect_work:
             warm_up()  # while Snakemake plans
-        for line in _lines(driver, host):
+        for line in _lines(driver, server):
             causes += filter(None, [failures.in_line(line, folder)])
             is_noise = (brief and _CHATTER.match(line)) or failures.names_missing_logs(line, folder)
             if not line.startswith(ERROR) and not is_noise:
@@ -141,8 +141,8 @@ def _follow(driver: Driver, host: Host | None, folder: Path, brief: bool, expect
         driver.process.wait()
     except (KeyboardInterrupt, OSError):  # OSError: such as a terminal that has gone
         driver.let_go()
-        if host:
-            host.close()
+        if server:
+            server.close()
         driver.process.wait()
         raise
     finally:
@@ -150,19 +150,19 @@ def _follow(driver: Driver, host: Host | None, folder: Path, brief: bool, expect
     return causes
 
 
-def _lines(driver: Driver, host: Host | None) -> Iterator[str]:
+def _lines(driver: Driver, server: ForkServer | None) -> Iterator[str]:
     """Serve the jobs between lines. One thread does both, because a process with several cannot safely fork."""
     assert driver.process.stderr
     messages, rest = driver.process.stderr.fileno(), b""
     with selectors.DefaultSelector() as selector:
-        for source in (messages, host.listener) if host else (messages,):
+        for source in (messages, server.listener) if server else (messages,):
             selector.register(source, selectors.EVENT_READ)
         while True:
             ready = [key.fileobj for key, _ in selector.select(_SECONDS_BETWEEN_REAPINGS)]
-            if host:
-                host.reap()
-                if host.listener in ready:
-                    host.accept()
+            if server:
+                server.reap()
+                if server.listener in ready:
+                    server.accept()
             if messages in ready and (chunk := os.read(messages, 2**16)):
                 *lines, rest = (rest + chunk).split(b"\n")
                 yield from (line.decode(errors="replace") for line in lines)

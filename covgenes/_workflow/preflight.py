@@ -11,7 +11,7 @@ from covgenes._prepare.contrast import prepare, refuse_too_large
 from covgenes._prepare.selection import groups_of
 from covgenes._screen.splitting import split
 from covgenes._workflow.config import Config
-from covgenes._workflow.memory import Memory, noting_warnings
+from covgenes._workflow.workers.memory import Memory, noting_warnings
 from covgenes.errors import InputError
 from covgenes.io import load_study, read_collections
 from covgenes.methods import check_names

@@ -14,8 +14,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from covgenes._output import exports, layout, plan_text, staleness
-from covgenes._workflow import kernels
-from covgenes._workflow.memory import Memory
+from covgenes._workflow import precompile
+from covgenes._workflow.workers.memory import Memory
 from covgenes.settings import Contrast, Preprocessing, Testing
 
 BEFORE_TABLES = {"load", "filter", "split", "test", "adjust"}  # the tables are out of date once one of these starts
@@ -78,7 +78,7 @@ def announce(job: Job) -> None:
 
 
 def compile_(job: Job) -> None:
-    kernels.compile_all()
+    precompile.compile_all()
     job.output.compiled.touch()
 
 

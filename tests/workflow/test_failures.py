@@ -18,7 +18,8 @@ import pytest
 
 import covgenes
 from covgenes._output import layout, staleness
-from covgenes._workflow import failures, job, locking
+from covgenes._workflow import failures, locking
+from covgenes._workflow.workers import job_script
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="processes are found through /proc")
 
@@ -91,7 +92,7 @@ def test_a_stopped_run_leaves_no_process(tmp_path, send, number):
 @pytest.mark.parametrize("options", [[], ["--no-warm-workers"]])
 def test_nothing_outlives_a_killed_command(tmp_path, options):
     process, worker = start_slow_run(tmp_path, *options)
-    assert (b"job.py" in Path(f"/proc/{worker}/cmdline").read_bytes()) == bool(options)
+    assert (b"job_script.py" in Path(f"/proc/{worker}/cmdline").read_bytes()) == bool(options)
     with (tmp_path / "out" / locking.FILE).open() as lock:
         with pytest.raises(covgenes.InputError, match=f"process {process.pid} on "):
             locking.hold(lock.fileno(), tmp_path)
@@ -122,7 +123,7 @@ def run_load(folder, before=""):
     settings = {"version": "", "checksums": [], "expression": "x.tsv"}
     files = {"input": [], "output": [["study", "study.h5ad"], ["recorded", "recorded"]]}
     (folder / "logs").mkdir()
-    words = [sys.executable, "-P", job.__file__, "load", "1", "logs/load.log"]
+    words = [sys.executable, "-P", job_script.__file__, "load", "1", "logs/load.log"]
     given = f"{json.dumps(files)}\n{json.dumps(settings)}\n"
     shell = ["sh", "-c", before + 'exec "$@"', "sh"]
     done = subprocess.run([*shell, *words], input=given, cwd=folder, capture_output=True, text=True)

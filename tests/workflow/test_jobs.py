@@ -74,7 +74,7 @@ main(["--lint"])
 def test_no_kernel_is_left_for_a_shard_to_compile():
     script = """
 import gc, numba, numpy as np, covgenes, planted
-from covgenes._workflow.kernels import compile_all
+from covgenes._workflow.precompile import compile_all
 import covgenes.screening
 def compiled():
     kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]

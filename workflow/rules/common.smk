@@ -12,6 +12,7 @@ from covgenes._output import exports, layout
 from covgenes._workflow import failures, resources
 from covgenes._workflow.checksums import checksums
 from covgenes._workflow.config import Config, read_config
+from covgenes._workflow.workers import job_script
 from covgenes.errors import InputError
 from snakemake.exceptions import WorkflowError
 from snakemake.settings.types import DeploymentMethod
@@ -60,9 +61,9 @@ def command(step):
     Snakemake reruns nothing for a param that is made from `input` or `output`, so the environment may move.
     """
     in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-    script = ["python" if in_conda else sys.executable, "-P", str(layout.PACKAGE / "_workflow/job.py"), step]
+    python = "python" if in_conda else sys.executable
     return lambda wildcards, input, output: {
-        "script": script,
+        "script": [python, "-P", job_script.__file__, step],
         "files": json.dumps({"input": list(input.items()), "output": list(output.items())}),
     }
 

@@ -1,7 +1,7 @@
 """Let a local run's jobs start as forks of `covgenes run`, which has the libraries, kernels and inputs in memory.
 
 Snakemake still plans, starts and watches each job, and each job is still a process of its own. Where there is no
-host, as under plain Snakemake or on a cluster, the same step runs in a fresh interpreter.
+server, as under plain Snakemake or on a cluster, the same step runs in a fresh interpreter.
 """
 
 import gc
@@ -14,25 +14,26 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
-from covgenes._workflow import job, kernels
-from covgenes._workflow.memory import Memory
+from covgenes._workflow import precompile
 from covgenes._workflow.steps import USE_KERNELS
-from covgenes._workflow.worker import work
+from covgenes._workflow.workers import job_script
+from covgenes._workflow.workers.memory import Memory
+from covgenes._workflow.workers.worker import work
 
 
-class Host:
+class ForkServer:
     """Its owner calls `accept` when the listener is readable, and `reap` now and then."""
 
     def __init__(self, listener: socket.socket, name: str, memory: Memory) -> None:
-        self.listener, self.environment = listener, {job.HOST: name}
+        self.listener, self.environment = listener, {job_script.SERVER: name}
         self._memory = memory
         self._workers: dict[int, socket.socket] = {}
 
     def accept(self) -> None:
         connection, _ = self.listener.accept()
         try:
-            job.check_peer(connection)
-            request, streams = job.receive(connection)
+            job_script.check_peer(connection)
+            request, streams = job_script.receive(connection)
         except (OSError, ValueError):  # not our job, or one that was cancelled as it began
             return connection.close()
         step, _, log, *_ = request["words"]
@@ -44,7 +45,7 @@ class Host:
                 self._become_worker(request, streams, connection)
             self._workers[worker] = connection
         except OSError as error:
-            job.report(f"The {step} step could not start: {error.strerror}.", log, streams[1])
+            job_script.report(f"The {step} step could not start: {error.strerror}.", log, streams[1])
             connection.close()
         for stream in streams:
             os.close(stream)
@@ -72,7 +73,7 @@ class Host:
             ended, status = os.waitpid(worker, 0 if wait else os.WNOHANG)
             if ended:
                 with self._workers.pop(worker) as connection:
-                    job.send_status(connection, os.waitstatus_to_exitcode(status))
+                    job_script.send_status(connection, os.waitstatus_to_exitcode(status))
 
     def close(self) -> None:
         """End the workers that are left, and refuse new ones."""
@@ -84,19 +85,19 @@ class Host:
 
 
 @contextmanager
-def hosting(memory: Memory) -> Iterator[Host | None]:
+def serving(memory: Memory) -> Iterator[ForkServer | None]:
     """None where no socket can be made, and off Linux, whose system libraries alone are known to bear a fork."""
     with ExitStack() as stack:
-        host = None
+        server = None
         with suppress(OSError):
             if sys.platform == "linux":
                 name = f"covgenes-{secrets.token_hex(8)}"
                 listener = stack.enter_context(socket.socket(socket.AF_UNIX))
-                listener.bind(job.address(name))
+                listener.bind(job_script.address(name))
                 listener.listen(socket.SOMAXCONN)
-                host = Host(listener, name, memory)
-                stack.callback(host.close)
-        yield host
+                server = ForkServer(listener, name, memory)
+                stack.callback(server.close)
+        yield server
 
 
 @cache
@@ -105,4 +106,4 @@ def warm_up() -> None:
     with suppress(Exception):  # the job that meets the same fault will report it
         import covgenes._screen.conclusion  # noqa: F401
 
-        kernels.compile_all()
+        precompile.compile_all()

@@ -16,9 +16,10 @@ from typing import NoReturn
 
 from covgenes._output import layout, staleness
 from covgenes._resampling.blas import serial_blas
-from covgenes._workflow import failures, job
-from covgenes._workflow.memory import Memory
+from covgenes._workflow import failures
 from covgenes._workflow.steps import BEFORE_TABLES, STEPS, Job
+from covgenes._workflow.workers import job_script
+from covgenes._workflow.workers.memory import Memory
 from covgenes.errors import InputError, collect_warnings
 
 
@@ -26,13 +27,13 @@ def work(words: list[str], connection: socket.socket, memory: Memory | None = No
     """`words` are what the job's script was given. It waits at the other end of the connection."""
     status = 1
     try:
-        job.die_on_interrupt()
+        job_script.die_on_interrupt()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         terminal = os.dup(2)
         threading.Thread(target=_end_with, args=[connection, terminal], daemon=True).start()
         status = _logged(*words, terminal=terminal, memory=memory or Memory())
     finally:
-        job.send_status(connection, status)
+        job_script.send_status(connection, status)
         os._exit(status)
 
 
@@ -55,7 +56,7 @@ def _logged(step: str, threads: str, log: str, files: str, settings: str, *, ter
         if not isinstance(error, InputError):
             with suppress(OSError):
                 traceback.print_exc()
-        job.report(failures.explain(error, step, log), log, terminal)
+        job_script.report(failures.explain(error, step, log), log, terminal)
         return 1
     return 0
 

@@ -1,4 +1,4 @@
-"""The script that every rule runs: ``job.py STEP THREADS LOG``.
+"""The script that every rule runs: ``job_script.py STEP THREADS LOG``.
 
 The rule's files and settings come as two lines of JSON on standard input, since an argument holds only 128 KiB.
 
@@ -20,12 +20,12 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-HOST = "COVGENES_HOST"  # the variable that names the host's socket
+SERVER = "COVGENES_SERVER"  # the variable that names the server's socket
 ERROR = "covgenes: error: "
 
 
 def address(name: str) -> str:
-    """It differs in a cluster's job and in a rule's conda environment, which therefore find no host.
+    """It differs in a cluster's job and in a rule's conda environment, which therefore find no server.
 
     It is in Linux's abstract namespace, so a killed run leaves no file.
     """
@@ -71,10 +71,10 @@ def die_on_interrupt() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def _in_host(words: list[str]) -> int | None:
+def _in_server(words: list[str]) -> int | None:
     with socket.socket(socket.AF_UNIX) as connection:
         try:
-            connection.connect(address(os.environ[HOST]))
+            connection.connect(address(os.environ[SERVER]))
             check_peer(connection)
             send(connection, {"words": words, "directory": str(Path.cwd()), "environment": dict(os.environ)}, [1, 2])
         except (KeyError, OSError):
@@ -91,21 +91,21 @@ def _in_child(words: list[str]) -> int:
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     ours.close()
     _import_package()
-    from covgenes._workflow.worker import work
+    from covgenes._workflow.workers.worker import work
 
     work(words, theirs)
 
 
 def _import_package() -> None:
     """The package that holds this file, without the libraries beside it: a rule's environment has its own."""
-    spec: Any = spec_from_file_location("covgenes", Path(__file__).parents[1] / "__init__.py")
+    spec: Any = spec_from_file_location("covgenes", Path(__file__).parents[2] / "__init__.py")
     sys.modules["covgenes"] = module_from_spec(spec)
     spec.loader.exec_module(sys.modules["covgenes"])
 
 
 def main(words: list[str]) -> int:
     die_on_interrupt()
-    status = _in_host(words)
+    status = _in_server(words)
     status = _in_child(words) if status is None else status
     step, _, log, *_ = words
     if status == -signal.SIGKILL:
