@@ -3,7 +3,11 @@
 from importlib import import_module
 from typing import Any
 
+from covgenes import _moves
+
 __version__ = "0.2.0"
+
+_moves.install()
 
 # Imported on first use: every job of the workflow starts a new Python, and needs only a part of this.
 # __init__.pyi gives editors and type checkers the same names.

@@ -8,10 +8,10 @@ import pandas as pd
 
 from covgenes._output.tables import DRIVERS, SET_KEY
 from covgenes.errors import InputError, examples
-from covgenes.io.columns import bare
-from covgenes.io.lines import read_lines
-from covgenes.io.numbers import UnreadableNumber, find_decimal_mark, is_missing, parse_row
-from covgenes.io.table import find_table
+from covgenes.io.text.column_names import bare
+from covgenes.io.text.lines import read_lines
+from covgenes.io.text.numbers import UnreadableNumber, find_decimal_mark, is_missing, parse_row
+from covgenes.io.text.table import find_table
 from covgenes.results import without_apostrophes
 
 GROUP_COLUMNS = ["group_1", "group_2", "more_variable", "specific_group"]

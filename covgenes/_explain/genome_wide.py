@@ -11,7 +11,7 @@ from scipy.special import fdtrc
 from covgenes._prepare.columns import numbers_in
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.design import Design, centred_ranks, codes
-from covgenes.io.numbers import UnreadableNumber
+from covgenes.io.text.numbers import UnreadableNumber
 from covgenes.stats.specific.coupling import Comparison
 from covgenes.stats.specific.ustatistic import contrasts, tail
 from covgenes.stats.specific.views import leading_axes, tamed, uncorrelated

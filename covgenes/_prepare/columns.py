@@ -7,7 +7,7 @@ import pandas as pd
 
 from covgenes._resampling.design import centred_ranks
 from covgenes.errors import InputError, examples, warn
-from covgenes.io.numbers import UnreadableNumber, find_decimal_mark, is_missing, is_number, parse_row
+from covgenes.io.text.numbers import UnreadableNumber, find_decimal_mark, is_missing, is_number, parse_row
 
 THIRDS = ("lowest third", "middle third", "highest third")
 _FEW_CODES, _MOST_CODES = 10, 200  # different whole numbers: up to the first they are labels, past the second amounts

@@ -21,8 +21,8 @@ from covgenes._prepare.columns import (
 )
 from covgenes._resampling.design import Design
 from covgenes.errors import InputError, examples, nearest, warn
-from covgenes.io.columns import find_column
 from covgenes.io.phenotypes import ColumnType, as_text, declared_types, spelt_as
+from covgenes.io.text.column_names import find_column
 from covgenes.settings import Contrast
 
 

@@ -3,24 +3,23 @@
 import os
 import re
 from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
 
 from covgenes import _shipped
 from covgenes.collection import Collection, GeneSet, Reading
 from covgenes.errors import InputError, examples, warn
-from covgenes.io.gmt import read_gmt, read_gmt_or_gmx, read_gmx
-from covgenes.io.go_annotations import find_layout, read_annotations
-from covgenes.io.go_sets import go_collections
-from covgenes.io.lines import read_lines, stream_lines
-from covgenes.io.obo import Ontology, is_obo, read_obo
-from covgenes.io.set_json import is_json, read_json
-from covgenes.io.set_list import read_list
-from covgenes.io.set_table import is_set_table, read_set_table
+from covgenes.io.sets.gmt import read_gmt, read_gmt_or_gmx, read_gmx
+from covgenes.io.sets.go_annotations import find_layout, read_annotations
+from covgenes.io.sets.go_sets import go_collections
+from covgenes.io.sets.obo import Ontology, is_obo, read_obo
+from covgenes.io.sets.set_json import is_json, read_json
+from covgenes.io.sets.set_list import read_list
+from covgenes.io.sets.set_table import is_set_table, read_set_table
 from covgenes.io.sheets import gene_sets_sheet as choose_sheet
 from covgenes.io.sheets import is_workbook
-from covgenes.io.source import within_memory
-from covgenes.io.table import find_table
+from covgenes.io.text.files import within_memory
+from covgenes.io.text.lines import first_lines, read_lines
+from covgenes.io.text.table import find_table
 
 _EXTENSIONS = re.compile(r"(?<=.)(?:\.(?:gz|gmt|gmx|gaf|grp|json|txt|tsv|tab|csv|xlsx))+$", re.IGNORECASE)
 _LISTS = "gene_lists"
@@ -66,7 +65,7 @@ def read_collections(
     """
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths
     found_paths = [Path(path) if Path(path).is_file() else _shipped.find(str(path)) or Path(path) for path in paths]
-    starts = {path: list(islice(stream_lines(path, quiet=True), 100)) for path in found_paths}
+    starts = {path: first_lines(path, 100) for path in found_paths}
     ontologies = [path for path in found_paths if is_obo(starts[path])]
     files = [(path, find_layout(starts[path])) for path in found_paths if path not in ontologies]
     if not files and (ontologies or ontology):

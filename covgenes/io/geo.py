@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from covgenes.errors import InputError, examples
-from covgenes.io.cells import find_delimiter, trimmed
-from covgenes.io.hints import Hints
-from covgenes.io.lines import Line
-from covgenes.io.matrix import Matrix, features_in_rows
-from covgenes.io.table import Table, find_table
+from covgenes.io.expression.hints import Hints
+from covgenes.io.expression.matrix import Matrix, features_in_rows
+from covgenes.io.text.delimiters import find_delimiter, trimmed
+from covgenes.io.text.lines import Line
+from covgenes.io.text.table import Table, find_table
 
 _ACCESSION = "geo_accession"
 _SAMPLE_FIELD = re.compile(r"!Sample_(title|source_name|description|characteristics)(?:_ch(\d))?", re.I)

@@ -10,7 +10,7 @@ import pandas as pd
 from anndata import AnnData
 from numpy.typing import NDArray
 
-from covgenes.io.numbers import SPREADSHEET_ERRORS
+from covgenes.io.text.numbers import SPREADSHEET_ERRORS
 
 # Not "None", "null", "Unknown" or "-", which can name a treatment, a genotype or a test's result.
 _MISSING = SPREADSHEET_ERRORS | {"NA", "na", "N/A", "n/a", "<NA>", "NaN", "nan", "NaT", ".", "'--", "--", "---"}

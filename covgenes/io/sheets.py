@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import islice
 from pathlib import Path
 from typing import TypeGuard
 
 from covgenes.errors import InputError, examples, nearest, warn
-from covgenes.io.cells import find_delimiter, trimmed
-from covgenes.io.h5ad import sample_ids
-from covgenes.io.lines import stream_lines
-from covgenes.io.numbers import is_number
-from covgenes.io.set_table import are_set_titles
-from covgenes.io.source import HDF5, ZIP, first_bytes
-from covgenes.io.table import Table
-from covgenes.io.xlsx import Rows, first_rows_by_sheet
+from covgenes.io.expression.h5ad import sample_ids
+from covgenes.io.sets.set_table import are_set_titles
+from covgenes.io.text.delimiters import find_delimiter, trimmed
+from covgenes.io.text.files import HDF5, ZIP, first_bytes
+from covgenes.io.text.lines import first_lines
+from covgenes.io.text.numbers import is_number
+from covgenes.io.text.table import Table
+from covgenes.io.text.xlsx import Rows, first_rows_by_sheet
 
 _Source = Path | Table | None
 
@@ -108,10 +107,10 @@ def _first_rows(source: _Source, sheet: str | None = None) -> Rows:
         return [list(source.names.values()), *(source.cells(row) for row in source.rows[:200])] if source else []
     if first_bytes(source).startswith(HDF5):
         return [["", *sample_ids(source)]]
-    if first_bytes(source).startswith(ZIP):
+    if is_workbook(source):
         by_sheet = first_rows_by_sheet(source, hidden=True)
         return by_sheet[sheet] if sheet else [cells for rows in by_sheet.values() for cells in rows]
-    lines = list(islice(stream_lines(source, quiet=True), 200))
+    lines = first_lines(source, 200)
     delimiter = find_delimiter(lines) if lines else "\t"
     return [trimmed(line.text, delimiter) for line in lines]
 

@@ -7,7 +7,7 @@ import h5py
 import pandas as pd
 from anndata import AnnData
 
-from covgenes.io.matrix import repeated_features_allowed
+from covgenes.io.expression.matrix import repeated_features_allowed
 
 _COLUMN_NAMES = "covgenes_column_names"
 

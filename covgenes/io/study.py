@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -14,22 +13,22 @@ from scipy import sparse
 
 from covgenes.errors import InputError, examples
 from covgenes.io import geo, sheets
-from covgenes.io.affixes import id_within
-from covgenes.io.cls import is_cls, read_cls
-from covgenes.io.delimited import read_delimited, table_matrix
-from covgenes.io.features import describe_features
-from covgenes.io.frames import frame_table
-from covgenes.io.gct import is_gct, read_gct
-from covgenes.io.h5ad import read_h5ad
-from covgenes.io.hints import Hints
+from covgenes.io.annotation.features import describe_features
+from covgenes.io.annotation.probe_map import read_probe_map
+from covgenes.io.expression.gct import is_gct, read_gct
+from covgenes.io.expression.h5ad import read_h5ad
+from covgenes.io.expression.hints import Hints
+from covgenes.io.expression.matrix import Matrix, Values, repeated_features_allowed, text_frame
+from covgenes.io.expression.wide_table import read_delimited, table_matrix
 from covgenes.io.ids import refuse_repeated_samples
-from covgenes.io.lines import read_lines, refuse_other_formats, stream_lines
-from covgenes.io.matrix import Matrix, Values, repeated_features_allowed, text_frame
 from covgenes.io.phenotypes import COLUMN_TYPES, as_text, column_types
-from covgenes.io.probe_map import read_probe_map
-from covgenes.io.sample_table import match_samples, read_sample_table, table_samples
-from covgenes.io.source import HDF5, check_expansion, first_bytes, within_memory
-from covgenes.io.table import Table
+from covgenes.io.samples.affixes import id_within
+from covgenes.io.samples.cls import is_cls, read_cls
+from covgenes.io.samples.sample_table import match_samples, read_sample_table, table_samples
+from covgenes.io.text.dataframes import frame_table
+from covgenes.io.text.files import HDF5, check_expansion, first_bytes, within_memory
+from covgenes.io.text.lines import first_lines, read_lines, refuse_other_formats
+from covgenes.io.text.table import Table
 
 _Source = Path | Table
 _SMALLER = "Give fewer samples or features, save single cells as a sparse matrix in h5ad"
@@ -175,7 +174,7 @@ def _read_matrix(source: _Source, layer: str | None, sheet: str | None, hints: H
         return table_matrix(source, hints)
     if hints.max_features and sheet is None:
         hints.check_side(source, check_expansion(source), "rows")
-        for line in islice(stream_lines(source, quiet=True), 5):
+        for line in first_lines(source, 5):
             hints.check_side(source, max(map(line.text.count, "\t,;")), "columns")
     lines = read_lines(source, sheet)
     if is_gct(lines):

@@ -10,8 +10,9 @@ import pytest
 from covgenes._prepare.contrast import prepare
 from covgenes._workflow.config import Config
 from covgenes.errors import InputError, collect_warnings
-from covgenes.io import hints, load_study
-from covgenes.io.columns import find_column
+from covgenes.io import load_study
+from covgenes.io.expression import hints
+from covgenes.io.text.column_names import find_column
 from covgenes.settings import Contrast, Preprocessing
 
 GENES = ["PER1", "PER2", "CRY1", "CRY2", "ARNTL", "AGER", "BMI1", "NR1D1", "DBP", "TEF", "HLF", "SET"]

@@ -1,0 +1,70 @@
+"""Modules that a release made public and that have moved since. Each old path imports the module at its new one."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVES = {
+    "covgenes.io.affixes": "covgenes.io.samples.affixes",
+    "covgenes.io.cells": "covgenes.io.text.delimiters",
+    "covgenes.io.cls": "covgenes.io.samples.cls",
+    "covgenes.io.columns": "covgenes.io.text.column_names",
+    "covgenes.io.delimited": "covgenes.io.expression.wide_table",
+    "covgenes.io.embedded": "covgenes.io.expression.embedded_phenotypes",
+    "covgenes.io.features": "covgenes.io.annotation.features",
+    "covgenes.io.frames": "covgenes.io.text.dataframes",
+    "covgenes.io.gct": "covgenes.io.expression.gct",
+    "covgenes.io.genes": "covgenes.io.annotation.gene_columns",
+    "covgenes.io.gmt": "covgenes.io.sets.gmt",
+    "covgenes.io.go_annotations": "covgenes.io.sets.go_annotations",
+    "covgenes.io.go_sets": "covgenes.io.sets.go_sets",
+    "covgenes.io.gtf": "covgenes.io.annotation.gtf",
+    "covgenes.io.h5ad": "covgenes.io.expression.h5ad",
+    "covgenes.io.hints": "covgenes.io.expression.hints",
+    "covgenes.io.lines": "covgenes.io.text.lines",
+    "covgenes.io.mangling": "covgenes.io.samples.rewritten_ids",
+    "covgenes.io.matrix": "covgenes.io.expression.matrix",
+    "covgenes.io.members": "covgenes.io.sets.members",
+    "covgenes.io.numbers": "covgenes.io.text.numbers",
+    "covgenes.io.obo": "covgenes.io.sets.obo",
+    "covgenes.io.probe_map": "covgenes.io.annotation.probe_map",
+    "covgenes.io.sample_columns": "covgenes.io.expression.sample_columns",
+    "covgenes.io.sample_table": "covgenes.io.samples.sample_table",
+    "covgenes.io.set_json": "covgenes.io.sets.set_json",
+    "covgenes.io.set_list": "covgenes.io.sets.set_list",
+    "covgenes.io.set_table": "covgenes.io.sets.set_table",
+    "covgenes.io.source": "covgenes.io.text.files",
+    "covgenes.io.table": "covgenes.io.text.table",
+    "covgenes.io.xlsx": "covgenes.io.text.xlsx",
+}
+
+
+class _OldPaths:
+    """A finder and its loader, as `sys.meta_path` takes them."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVES else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """The default will do, as it is replaced at once."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        # An import gives whatever stands in sys.modules once this returns, so both paths have the one module.
+        sys.modules[module.__name__] = import_module(MOVES[module.__name__])
+
+
+def install() -> None:
+    sys.meta_path.insert(0, _OldPaths())
+
+
+def old_attributes(package: str) -> Callable[[str], ModuleType]:
+    """A `__getattr__` for a package, so that `package.module` finds a moved module without an import of its own."""
+
+    def find(name: str) -> ModuleType:
+        if f"{package}.{name}" not in MOVES:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return import_module(f"{package}.{name}")
+
+    return find

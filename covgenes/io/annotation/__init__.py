@@ -1,0 +1,1 @@
+"""Probe maps, and the genes that each feature stands for."""

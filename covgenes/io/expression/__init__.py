@@ -1,0 +1,1 @@
+"""Expression matrices: a file for each format."""

@@ -1,0 +1,1 @@
+"""Sample tables, and how their ids are joined to the matrix's."""

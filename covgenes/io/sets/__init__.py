@@ -1,0 +1,1 @@
+"""Gene sets: a file for each format."""

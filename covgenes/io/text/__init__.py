@@ -1,0 +1,1 @@
+"""Any file or DataFrame as lines, tables and numbers. Packing, encodings and delimiters are solved here, once."""
