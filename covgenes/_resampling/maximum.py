@@ -13,22 +13,22 @@ Where groups are large and even, `sieve` does better, and only the tiles that it
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import register_jitable
 
-from covgenes._resampling.compiling import kernel
 from covgenes._resampling.sieve import FEWEST_LABELLINGS, least_floor, memberships, sift
 from covgenes._resampling.simd import (
     LANES,
     ROWS,
     aligned_zeros,
     keep_where_above,
+    kernel,
     largest,
     load,
     load_tile,
     outer_sum,
     pack,
     store,
+    trailing_zeros,
 )
 
 # A variance this small, beside the pair's fourth moments or in absolute terms, is rounding error.
@@ -244,7 +244,7 @@ def _credit(bits: np.ndarray, first: int, second: int, value: float, maxima: np.
     for word in range(bits.shape[1]):
         both = bits[first, word] & bits[second, word]
         while both:
-            index = 64 * word + np.int64(trailing_zeros(both))  # type: ignore[call-arg]
+            index = 64 * word + np.int64(trailing_zeros(both))
             maxima[index] = max(maxima[index], value)
             both &= both - np.uint64(1)
 

@@ -10,12 +10,11 @@ sums of every subset of each four samples, which all labellings share.
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from covgenes._resampling.compiling import kernel
 from covgenes._resampling.simd import (
     LANES,
     aligned_zeros,
+    kernel,
     lane_sum,
     lanes_above,
     load,
@@ -24,6 +23,7 @@ from covgenes._resampling.simd import (
     root,
     store,
     sum_of_entries,
+    trailing_zeros,
 )
 
 _BLOCK = 4  # samples, which have LANES subsets
@@ -96,13 +96,13 @@ def sift(
             for b in range(count):
                 suspects = marks[b] & -1 << max(i - j, 0)
                 while suspects:
-                    lane = np.int64(trailing_zeros(suspects))  # type: ignore[call-arg]
+                    lane = np.int64(trailing_zeros(suspects))
                     suspects &= suspects - 1
                     n_suspects += 1
                     one, other = means[own + b * LANES], means[j * count + b * LANES + lane]
                     gap, variance = _pair(flat, i, j + lane, width, masks, chosen[b], one, other, n_first, n_second)
                     if gap**2 > floors[b] * variance:
-                        found.append((b, i, j + lane))
+                        found.append((b, i, j + int(lane)))
                         if rising and variance > 1e-3 / n:  # a smaller one may be mostly rounding error
                             floors[b] = max(floors[b], gap**2 / variance * _MARGIN)
             n_pairs += LANES * count
@@ -196,8 +196,8 @@ def _pair(
     n2: int,
 ) -> tuple[float, float]:
     """One pair's difference of covariances and its variance, given the first group's means."""
-    c1 = c2 = q1 = q2 = load(masks, 0) * 0
-    a2, b2 = a * (n1 / n2), b * (n1 / n2)
+    c1 = c2 = q1 = q2 = load(masks, 0) * masks.dtype.type(0)
+    a2, b2 = flat.dtype.type(a * (n1 / n2)), flat.dtype.type(b * (n1 / n2))
     for k in range(0, width, LANES):
         u, v = load(flat, i * width + k), load(flat, j * width + k)
         first = (u - a) * (v - b) * load(masks, 2 * labelling * width + k)

@@ -8,7 +8,7 @@ import pytest
 import threadpoolctl
 from numba.core.caching import IndexDataCacheFile
 
-from covgenes._resampling import compiling
+from covgenes._resampling import compiling, disk_cache
 from covgenes._resampling.blas import worker_threads
 
 KERNEL = "from covgenes._resampling.compiling import kernel\nfrom toy.far import K\n\n@kernel\ndef f():\n    return K\n"
@@ -26,7 +26,7 @@ def install(tmp_path, monkeypatch):
 
     def fresh(value):
         (tmp_path / "toy/farther.py").write_text(f"K = {value}\n")
-        compiling._stamp.cache_clear()
+        disk_cache._stamp.cache_clear()
         compiling._CACHES.clear()
         for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
             del sys.modules[name]
@@ -59,6 +59,11 @@ def test_a_damaged_cache_is_replaced(install, tmp_path, suffix):
     assert install(1)() == 1
     again = install(1)
     assert again() == 1 and again.stats.cache_hits
+
+
+def test_a_kernel_runs_if_numbas_cache_has_changed(install, monkeypatch):
+    monkeypatch.setattr(IndexDataCacheFile, "__init__", lambda self: None)
+    assert install(1)() == 1 and not compiling.is_compiled("toy.kernels")
 
 
 def test_workers_have_serial_blas():
