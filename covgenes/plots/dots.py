@@ -1,19 +1,27 @@
 """The leading distinct hits as a dot plot."""
 
+from functools import partial
 from itertools import groupby
 from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.patches import ConnectionPatch
 
 from covgenes._output import leading
 from covgenes._output.wording import count, probability
 from covgenes.errors import InputError
-from covgenes.plots import colours, evidence, guides, lettering
+from covgenes.plots import colours, evidence, lettering
 from covgenes.plots.described import Described, key_of, name_of
-from covgenes.plots.drawing import ONE_COLUMN, Box, Dot, Drawing, Line, Mark, Text
+from covgenes.plots.drawing import ONE_COLUMN, Drawing, Panel
+from covgenes.plots.guides import Legend
 from covgenes.plots.lettering import SMALL
+from covgenes.plots.style import dot, margin_text, round_ticks, shifted
+from covgenes.plots.tooltips import tooltip
 
 N_LISTED = 10
-_NAMES, _AXIS = (12, 143), (149, 213)  # from where to where
-_LINE = 7
+_LEFT, _RIGHT = 149, 30  # the margins, for the names and for the q-values
+_NAMES = 12 - _LEFT  # where they begin
+_LINE, _HEADING = 7, 14
 
 
 def listed(described: Described, contrast: str, most: int = N_LISTED) -> list[Any]:
@@ -27,38 +35,49 @@ def listed(described: Described, contrast: str, most: int = N_LISTED) -> list[An
 
 
 def draw_dots(described: Described, contrast: str, most: int = N_LISTED) -> Drawing:
-    rows, fdr = listed(described, contrast, most), described.fdr
+    rows = listed(described, contrast, most)
+    n_headings = len(list(groupby(_heading(row, described.fdr) for row in rows)))
+    height = _HEADING * n_headings + sum(_LINE * len(_name(row)) + 11 for row in rows) + 2
+    panel = Panel(partial(plot_dots, described=described, rows=rows), _LEFT, 0, ONE_COLUMN - _LEFT - _RIGHT, height)
+    return Drawing(ONE_COLUMN, height + 34, _caption(described, contrast, rows), panels=[panel])
+
+
+def plot_dots(ax: Axes, described: Described, rows: list[Any]) -> None:
+    """y runs downwards, in points at the printed size."""
+    fdr, sizes, y = described.fdr, [row.n_features for row in rows], 0.0
     effects = [row.effect_size if row.effect_size > 0 else 0 for row in rows]
-    scale = guides.Scale(0, 1.12 * max(effects) or 1, *_AXIS)
-    shade, largest = evidence.Evidence.of([row.qvalue for row in rows], fdr), max(row.n_features for row in rows)
-    body, y = Drawing(ONE_COLUMN), 0.0
+    shade = evidence.Evidence.of([row.qvalue for row in rows], fdr)
     for heading, section in groupby(enumerate(rows), lambda each: _heading(each[1], fdr)):
-        body.add(
-            Box(0, y, ONE_COLUMN, 12, colours.WHITE),
-            Text(0, y + 5.5, heading, bold=True),
-            Text(ONE_COLUMN - 1, y + 5.5, "q", anchor="end", bold=True),
-            Line([(0, y + 12), (ONE_COLUMN, y + 12)]),
-        )
-        y += 14
+        _plot_heading(ax, heading, y)
+        y += _HEADING
         for place, row in section:
-            marks, height = _label(described, row, place + 1, y)
-            x, middle = scale(effects[place]), y + height / 2
-            marks += [
-                Line([(scale(0), middle), (x, middle)], colours.GREY),
-                Dot(x, middle, evidence.radius(row.n_features, largest), shade.fill(row.qvalue), colours.INK),
-                Text(ONE_COLUMN - 1, middle, probability(row.qvalue), anchor="end"),
-            ]
-            body.add(*marks, hint=evidence.hint(row), key=key_of(row))
+            name, height = _name(row), _LINE * len(_name(row)) + 11
+            middle, radius = y + height / 2, evidence.radius(row.n_features, max(sizes))
+            margin_text(ax, _NAMES - 3.5, y + 5, str(place + 1), size=SMALL, color=colours.QUIET, ha="right")
+            texts = [margin_text(ax, _NAMES, y + 5 + _LINE * k, line) for k, line in enumerate(name)]
+            margin_text(ax, _NAMES, y + height - 6, _note(described, row), size=SMALL, color=colours.QUIET)
+            margin_text(ax, _RIGHT - 1, middle, probability(row.qvalue), side=1, ha="right")
+            head = dot(radius, shade.fill(row.qvalue), colours.INK, linestyle="-", markevery=[1])
+            lollipop = ax.plot([0, effects[place]], [middle, middle], color=colours.GREY, **head)
+            tooltip([*lollipop, *texts], evidence.hint(row), key_of(row))
             y += height
-    drawing = Drawing(ONE_COLUMN, caption=_caption(described, contrast, rows))
-    drawing.add(*guides.x_axis(scale, y + 2, "Effect size", grid_from=12))
-    drawing.place(body, 0, 0)
+    ax.set(xlim=(0, 1.12 * max(effects) or 1), ylim=(y + 2, 0), yticks=[], xlabel="Effect size")
+    ax.spines["left"].set_visible(False)
+    ax.grid(axis="x")
+    round_ticks(ax.xaxis)
     if rows[0].qvalue <= fdr:
-        drawing.add(*shade.bar(_NAMES[0], y + 10))
-    sizes = sorted({min(row.n_features for row in rows), largest})
-    samples = [(Dot(0, 0, evidence.radius(size, largest), colours.WHITE, colours.INK), f"{size:,}") for size in sizes]
-    guides.add_key(drawing, [(None, "Features"), *samples], y + 29, _NAMES[0])
-    return drawing
+        shade.bar(ax, _NAMES, 8)
+    ends = sorted({min(sizes), max(sizes)})
+    samples = [(dot(evidence.radius(size, ends[-1]), colours.WHITE, colours.INK), f"{size:,}") for size in ends]
+    Legend(samples, -_NAMES, "Features").plot(ax, _NAMES, 27)
+
+
+def _plot_heading(ax: Axes, heading: str, y: float) -> None:
+    ax.axhspan(y, y + 12, color=colours.WHITE, linewidth=1)  # hides the grid
+    margin_text(ax, -_LEFT, y + 5.5, heading, weight="bold")
+    margin_text(ax, _RIGHT - 1, y + 5.5, "q", side=1, weight="bold", ha="right")
+    start, end = (shifted(ax, ax.get_yaxis_transform(), right) for right in (-_LEFT, _RIGHT))
+    ax.add_artist(ConnectionPatch((0, y + 12), (1, y + 12), start, end, color=colours.INK, linewidth=0.5))
 
 
 def _heading(row: Any, fdr: float) -> str:
@@ -67,16 +86,15 @@ def _heading(row: Any, fdr: float) -> str:
     return "Differ more than the rest of the genome" if row.is_specific else "Differ in covariance"
 
 
-def _label(described: Described, row: Any, number: int, top: float) -> tuple[list[Mark], float]:
-    """The set's number, its name, and a line on what changed; and their height."""
-    left, room = _NAMES[0], _NAMES[1] - _NAMES[0]
-    lines = lettering.wrap(name_of(row), room)
+def _name(row: Any) -> list[str]:
+    return lettering.wrap(name_of(row), -_NAMES - 6)
+
+
+def _note(described: Described, row: Any) -> str:
+    """A line on what changed."""
     change = evidence.specific_change(row) if row.is_specific else described.strongest_pair(key_of(row))
     note = " · ".join(filter(None, [change, count(row.n_similar, "similar set") if row.n_similar else ""]))
-    marks: list[Mark] = [Text(left - 3.5, top + 5, str(number), SMALL, colours.QUIET, "end")]
-    marks += [Text(left, top + 5 + _LINE * k, line) for k, line in enumerate(lines)]
-    marks.append(Text(left, top + 5 + _LINE * len(lines), lettering.fit(note, room, SMALL), SMALL, colours.QUIET))
-    return marks, _LINE * len(lines) + 11
+    return lettering.fit(note, -_NAMES - 6, SMALL)
 
 
 def _caption(described: Described, contrast: str, rows: list[Any]) -> str:

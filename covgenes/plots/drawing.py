@@ -1,76 +1,32 @@
-"""A figure as marks on paper. The page, the PDF and the notebook all show the same marks."""
+"""A figure for print: where its Axes lie, what draws on each, and its caption."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from covgenes.errors import InputError
-from covgenes.plots.colours import INK
-from covgenes.plots.lettering import SIZE
+from covgenes.plots.formats.artists import as_figure
+from covgenes.plots.formats.pdf import write_pdf
+from covgenes.plots.formats.svg import as_svg
+from covgenes.plots.marks import Box, Dot, Line, Mark, Part, Text
+from covgenes.plots.style import print_style
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MARGIN = 3
+__all__ = ["ONE_COLUMN", "TWO_COLUMNS", "Box", "Dot", "Drawing", "Line", "Mark", "Panel", "Part", "Text"]
 ONE_COLUMN, TWO_COLUMNS = 243.0, 504.0  # 88 and 180 mm, with the margins
 
 
-class Text(NamedTuple):
-    """Centred on y. A vertical one reads upwards, and is centred on x."""
+class Panel(NamedTuple):
+    """A function that draws on an Axes, and that Axes' place in points from the top left. Labels lie outside it."""
 
-    x: float
-    y: float
-    text: str
-    size: float = SIZE
-    colour: str = INK
-    anchor: Literal["start", "middle", "end"] = "start"
-    bold: bool = False
-    vertical: bool = False
-
-    @property
-    def baseline(self) -> tuple[float, float]:
-        drop = 0.36 * self.size
-        return (self.x + drop, self.y) if self.vertical else (self.x, self.y + drop)
-
-
-class Line(NamedTuple):
-    points: Sequence[Sequence[float]]
-    colour: str = INK
-    width: float = 0.5
-    dashes: tuple[float, ...] = ()
-
-
-class Dot(NamedTuple):
-    x: float
-    y: float
-    radius: float
-    fill: str
-    edge: str | None = None
-    opacity: float = 1.0
-    edge_width: float = 0.5
-
-
-class Box(NamedTuple):
-    x: float
-    y: float
+    plot: Callable[[Axes], None]
+    left: float
+    top: float
     width: float
     height: float
-    fill: str
-
-
-Mark = Text | Line | Dot | Box
-
-
-@dataclass(frozen=True)
-class Part:
-    """Marks that belong together. On a page, pointing at them shows `hint`, and a click opens the set `key`."""
-
-    marks: Sequence[Mark]
-    hint: str = ""
-    key: Hashable = None
-    x: float = 0.0
-    y: float = 0.0
 
 
 @dataclass
@@ -80,7 +36,7 @@ class Drawing:
     Attributes
     ----------
     width, height
-        In points, of which an inch has 72. Marks are placed from the top left.
+        In points, of which an inch has 72.
     caption
         What the figure shows, in a few sentences.
     """
@@ -89,6 +45,7 @@ class Drawing:
     height: float = 0.0
     caption: str = ""
     parts: list[Part] = field(default_factory=list, repr=False)
+    panels: list[Panel] = field(default_factory=list, repr=False, kw_only=True)
 
     def add(self, *marks: Mark, hint: str = "", key: Hashable = None) -> None:
         self.parts.append(Part(marks, hint, key))
@@ -99,6 +56,7 @@ class Drawing:
             self.add(Text(x, y + 5, letter, 8, bold=True))
             y += 11
         self.parts += [replace(part, x=part.x + x, y=part.y + y) for part in panel.parts]
+        self.panels += [each._replace(left=each.left + x, top=each.top + y) for each in panel.panels]
         self.height = max(self.height, y + panel.height)
         self.caption = " ".join(filter(None, [self.caption, f"({letter})" if letter else "", panel.caption]))
 
@@ -115,13 +73,12 @@ class Drawing:
         path = Path(path)
         match path.suffix.lower():
             case ".pdf":
-                from covgenes.plots.formats.pdf import write_pdf
-
-                write_pdf(self._framed(), path)
+                write_pdf(self, path)
             case ".svg":
                 path.write_text(self.svg(), encoding="utf-8")
             case ".png":
-                self.to_matplotlib().savefig(path, dpi=dpi, format="png", facecolor="white")
+                with print_style():
+                    as_figure(self).savefig(path, dpi=dpi, format="png")
             case _:
                 raise InputError(f"path must end in .pdf, .svg or .png, which {path.name!r} does not.")
 
@@ -133,20 +90,11 @@ class Drawing:
         links
             The address that a click on a set opens, by the set's (contrast, collection, set_id).
         """
-        from covgenes.plots.formats.svg import as_svg
+        return as_svg(self, links or {})
 
-        return as_svg(self._framed(), links or {})
-
-    def to_matplotlib(self) -> "Figure":
-        """The figure as Matplotlib's artists, on one Axes whose unit is the point."""
-        from covgenes.plots.formats.artists import as_figure
-
-        return as_figure(self._framed())
-
-    def _framed(self) -> "Drawing":
-        framed = Drawing(self.width + 2 * _MARGIN, self.height + 2 * _MARGIN)
-        framed.place(self, _MARGIN, _MARGIN)
-        return framed
+    def to_matplotlib(self) -> Figure:
+        """A new Matplotlib figure to change, with an Axes for each panel."""
+        return as_figure(self)
 
     def _repr_svg_(self) -> str:
         return self.svg()

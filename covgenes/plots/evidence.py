@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from covgenes._output.wording import probability
-from covgenes.plots import colours, guides
+from covgenes.plots import colours
 from covgenes.plots.described import name_of
-from covgenes.plots.drawing import Mark
+from covgenes.plots.guides import colour_bar
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,9 @@ class Evidence:
         low, high, value = -np.log10([self.fdr, self.least, max(qvalue, self.least)])
         return colours.shades(colours.PALE_TO_BLUE, value, low, high)[0]
 
-    def bar(self, x: float, y: float) -> list[Mark]:
+    def bar(self, ax: Axes, right: float, below: float) -> None:
         ends = [probability(self.fdr), probability(self.least).replace(".0e", "e")]
-        return guides.colour_bar(x, y, "q", colours.PALE_TO_BLUE, ends)
+        colour_bar(ax, right, below, "q", colours.PALE_TO_BLUE, ends)
 
 
 def radius(n_features: int, largest: int) -> float:

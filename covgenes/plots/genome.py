@@ -1,40 +1,37 @@
 """The samples along the axes that carry a genome-wide difference."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from covgenes.errors import InputError
-from covgenes.plots import colours, guides, lettering
-from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Dot, Drawing, Text
+from covgenes.plots import colours, lettering
+from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing, Panel
+from covgenes.plots.guides import Legend, colour_bar, swatch
 from covgenes.plots.lettering import SMALL
+from covgenes.plots.style import number, round_ticks, shifted
 
 _MOST_PANELS, _MOST_LEVELS = 4, 7
+_Key = Callable[[Axes, float, float], None] | None
 
 
 def draw_genome_wide(notes: Mapping[str, Any]) -> Drawing:
     """From a contrast's notes. A panel for each group, all on one scale."""
     if not (found := notes.get("genome_wide")):
         raise InputError("results: the run did not describe this contrast's genome-wide difference.")
-    groups, axes, labels = notes["groups"][:_MOST_PANELS], found["axes"][:2], np.array(found["labels"])
-    drawing = Drawing(ONE_COLUMN if len(groups) == 2 else TWO_COLUMNS)
-    x, y = (np.array(axis["scores"]) for axis in axes)
-    room = min((drawing.width - 26) / len(groups), 130)
-    down = guides.Scale.around(y, room + 10, 19)
-    fills = _colour_in(drawing, found["colour"], labels, down.start + 28)
-    drawing.add(*guides.y_axis(down, 24, f"Component {axes[1]['number']}"))
-    for number, group in enumerate(groups):
-        across = guides.Scale.around(x, 24 + room * number, 24 + room * (number + 1) - 8)
-        shares = ", ".join(f"PC{axis['number']}: {axis['variance'][number]:.0%}" for axis in axes)
-        middle, own = (across.start + across.end) / 2, np.flatnonzero(labels == number)
-        drawing.add(
-            Text(middle, 5, lettering.fit(group, room - 8, bold=True), anchor="middle", bold=True),
-            Text(middle, 13, shares, SMALL, colours.QUIET, "middle"),
-            *guides.x_axis(across, down.start, f"Component {axes[0]['number']}"),
-            *(Dot(across(x[k]), down(y[k]), 1.6, fills[k], opacity=0.8) for k in own),
-        )
+    groups = notes["groups"][:_MOST_PANELS]
+    width = ONE_COLUMN if len(groups) == 2 else TWO_COLUMNS
+    room = min((width - 26) / len(groups), 130)
+    fills, key, below = _colours(found["colour"], found["labels"], width - 24)
+    drawing = Drawing(width, room + 32 + below)
+    for place, name in enumerate(groups):
+        title = lettering.fit(name, room - 8, bold=True)
+        plot = partial(plot_components, found=found, group=place, title=title, fills=fills, key=key)
+        drawing.panels.append(Panel(plot, 24 + room * place, 19, room - 8, room - 9))
     which = "that carry most of the genome-wide difference" if found["carried"] else "that vary most"
     drawing.caption = (
         f"The two principal components within groups {which}, with their shares of each group's variance. "
@@ -47,23 +44,37 @@ def draw_genome_wide(notes: Mapping[str, Any]) -> Drawing:
     return drawing
 
 
-def _colour_in(drawing: Drawing, column: Mapping[str, Any] | None, labels: np.ndarray, y: float) -> list[str]:
-    """Each sample's colour. Their key goes at y."""
+def plot_components(ax: Axes, found: Mapping[str, Any], group: int, title: str, fills: list[str], key: _Key) -> None:
+    """One group's samples, on the scale of all. The first group's panel has the y axis and the key."""
+    axes, own = found["axes"][:2], np.array(found["labels"]) == group
+    scores = np.array([axis["scores"] for axis in axes]).T
+    ax.update_datalim(scores)
+    ax.scatter(scores[own, 0], scores[own, 1], 3.2**2, np.array(fills)[own], alpha=0.8, linewidths=0)
+    ax.set_title(title, pad=12)
+    shares = ", ".join(f"PC{axis['number']}: {axis['variance'][group]:.0%}" for axis in axes)
+    ax.text(0.5, 1, shares, size=SMALL, color=colours.QUIET, ha="center", transform=shifted(ax, ax.transAxes, 0, 4))
+    for axis, component in zip((ax.xaxis, ax.yaxis), axes, strict=True):
+        axis.set_label_text(f"Component {component['number']}")
+        round_ticks(axis, 5)
+    ax.yaxis.set_visible(group == 0)
+    ax.spines["left"].set_visible(group == 0)
+    if key and group == 0:
+        key(ax, 0, 28)
+
+
+def _colours(column: Mapping[str, Any] | None, labels: list[int], room: float) -> tuple[list[str], _Key, float]:
+    """Each sample's colour, what draws their key, and its height."""
     if not column:
-        drawing.height = y - 6
-        return [colours.series(label) for label in labels]
+        return [colours.series(label) for label in labels], None, 0
     name = lettering.fit(column["name"], 110, SMALL)
     if column["numeric"]:
         values = np.array(column["values"], float)
         low, high = np.nanmin(values), np.nanmax(values)
-        drawing.add(
-            *guides.colour_bar(24, y, name, colours.PALE_TO_BLUE, [guides.number(v, ".4g") for v in (low, high)])
-        )
-        drawing.height = y + 12
-        return colours.shades(colours.PALE_TO_BLUE, values, low, high)
+        bar = partial(colour_bar, title=name, scale=colours.PALE_TO_BLUE, ends=[number(v, ".4g") for v in (low, high)])
+        return colours.shades(colours.PALE_TO_BLUE, values, low, high), bar, 18
     commonest = Counter(filter(None, column["values"])).most_common(_MOST_LEVELS)
-    by_level = {level: colours.series(number + 2) for number, level in enumerate(sorted(dict(commonest)))}
+    by_level = {level: colours.series(place + 2) for place, level in enumerate(sorted(dict(commonest)))}
     fills = [by_level.get(level, colours.PALE) for level in column["values"]]
     levels = [*by_level.items(), *[("other or missing", colours.PALE)] * (colours.PALE in fills)]
-    guides.add_key(drawing, [(None, f"{name}:"), *((guides.swatch(fill), level) for level, fill in levels)], y, 24)
-    return fills
+    legend = Legend([(swatch(fill), level) for level, fill in levels], room, f"{name}:")
+    return fills, legend.plot, legend.height + 4

@@ -4,28 +4,29 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from covgenes.plots import colours, lettering
-from covgenes.plots.drawing import Box, Mark, Text
 from covgenes.plots.lettering import SMALL
 
 _WIDTHS = (66, 48)  # tried in turn
 _LINE = 6.2
-_ANCHORS: dict[float, Any] = {0: "start", 0.5: "middle", 1: "end"}
+_ALIGNMENTS: dict[float, Any] = {0: "left", 0.5: "center", 1: "right"}
 
 
 def place_labels(
-    names: list[str], places: np.ndarray, radii: np.ndarray, size: tuple[float, float]
-) -> list[list[Mark]]:
-    """The marks of each name, which belong to the first nodes. A name for which there is no room has none."""
+    ax: Axes, names: list[str], places: np.ndarray, radii: np.ndarray, size: tuple[float, float]
+) -> list[list[Text]]:
+    """Write the first nodes' names, and give each one's lines. A name for which there is no room has none."""
     taken = np.hstack([places - radii[:, None], places + radii[:, None]])  # left, top, right, bottom
-    labels: list[list[Mark]] = []
+    labels: list[list[Text]] = []
     for name, place, radius in zip(_without_common_prefix(names), places, radii, strict=False):
         labels.append([])
         for lines, box, share in _choices(name, place, radius):
             is_inside = (box[:2] >= 0).all() and (box[2:] <= size).all()
             if is_inside and not ((taken[:, :2] < box[2:] + 0.5) & (taken[:, 2:] > box[:2] - 0.5)).all(axis=1).any():
-                taken, labels[-1] = np.vstack([taken, box]), _marks(lines, box, share)
+                taken, labels[-1] = np.vstack([taken, box]), _write(ax, lines, box, share)
                 break
     return labels
 
@@ -54,11 +55,10 @@ def _choices(name: str, place: np.ndarray, radius: float) -> Iterator[tuple[list
             yield lines, np.array([left, top, left + across, top + down]), share
 
 
-def _marks(lines: list[str], box: np.ndarray, share: float) -> list[Mark]:
+def _write(ax: Axes, lines: list[str], box: np.ndarray, share: float) -> list[Text]:
     """On white, so that no edge runs through them."""
-    x, tops = box[0] + share * (box[2] - box[0]), box[1] + _LINE * np.arange(len(lines))
-    rows = [(line, top, lettering.width(line, SMALL)) for line, top in zip(lines, tops, strict=True)]
+    x, white = box[0] + share * (box[2] - box[0]), {"facecolor": colours.WHITE, "linewidth": 0, "pad": 0.2}
     return [
-        *(Box(x - share * length, top, length, _LINE, colours.WHITE) for _, top, length in rows),
-        *(Text(x, top + _LINE / 2, line, SMALL, anchor=_ANCHORS[share]) for line, top, _ in rows),
+        ax.text(x, box[1] + _LINE * (k + 0.5), line, size=SMALL, ha=_ALIGNMENTS[share], va="center", bbox=white)
+        for k, line in enumerate(lines)
     ]

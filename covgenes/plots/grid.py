@@ -1,18 +1,27 @@
 """Sets against contrasts, as a matrix of dots."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
+import numpy as np
+from matplotlib.axes import Axes
+
 from covgenes._output import leading
 from covgenes.errors import InputError
-from covgenes.plots import colours, evidence, guides, lettering
+from covgenes.plots import colours, evidence, lettering
 from covgenes.plots.described import Described, key_of, name_of
-from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Dot, Drawing, Line, Mark, Text
+from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing, Panel
+from covgenes.plots.guides import Legend
+from covgenes.plots.style import dot, margin_text
+from covgenes.plots.tooltips import tooltip
 
 N_ROWS = 20
 _MOST_COLUMNS = 26
 _NAMES, _LINE, _RADIUS = 140, 7, 3.4
+_RING = dot(_RADIUS + 1.6, colours.WHITE, colours.series(1), markeredgewidth=0.9)
+_MISS = dot(1.5, colours.WHITE, colours.GREY)
 
 
 class Cell(NamedTuple):
@@ -29,36 +38,40 @@ def dot_grid(
     width = ONE_COLUMN if len(columns) <= 8 else TWO_COLUMNS
     step = min((width - _NAMES - 4) / len(columns), 56)
     is_flat = all(lettering.width(name) <= step - 3 for name in columns)
-    step, names = (step, columns) if is_flat else (min(step, 20), [lettering.fit(name, 80) for name in columns])
-    top = 12 if is_flat else max(map(lettering.width, names)) + 6
-    across = [_NAMES + 4 + step * (column + 0.5) for column in range(len(columns))]
-    drawing, shade = Drawing(width), evidence.Evidence.of([cell.qvalue for cell in cells.values()], fdr)
-    drawing.add(
-        *(
-            Text(x, top - (6 if is_flat else 3), name, anchor="middle" if is_flat else "start", vertical=not is_flat)
-            for x, name in zip(across, names, strict=True)
-        )
-    )
-    y = top
-    for row, name in enumerate(rows):
-        lines = lettering.wrap(name, _NAMES - 2)
-        height = _LINE * len(lines) + 5
-        middle = y + height / 2
-        drawing.add(
-            Line([(_NAMES + 4, middle), (across[-1] + step / 2, middle)], colours.GRID),
-            *(Text(_NAMES, y + 6 + _LINE * k, line, anchor="end") for k, line in enumerate(lines)),
-        )
-        for column, x in enumerate(across):
-            if cell := cells.get((row, column)):
-                marks: list[Mark] = [_ring(x, middle)] * cell.is_ringed
-                dot = Dot(x, middle, _RADIUS, shade.fill(cell.qvalue), colours.INK)
-                drawing.add(*marks, dot if cell.qvalue <= fdr else _miss(x, middle), hint=cell.hint, key=cell.key)
-        y += height
-    drawing.add(*shade.bar(1, y + 8))
-    key = [(_miss(0, 0), "not significant")] + [(_ring(0, 0), ring)] * any(cell.is_ringed for cell in cells.values())
-    guides.add_key(drawing, key, y + 8, left=84)
-    drawing.height = max(drawing.height, y + 20)
-    return drawing
+    step = step if is_flat else min(step, 20)
+    names, lines = [lettering.fit(name, 80) for name in columns], [lettering.wrap(name, _NAMES - 2) for name in rows]
+    top, height = 12 if is_flat else max(map(lettering.width, names)) + 6, sum(_LINE * len(own) + 5 for own in lines)
+    plot = partial(plot_grid, rows=lines, columns=names, cells=cells, fdr=fdr, ring=ring, rotation=0 if is_flat else 90)
+    return Drawing(width, top + height + 24, panels=[Panel(plot, _NAMES + 4, top, step * len(columns), height)])
+
+
+def plot_grid(
+    ax: Axes,
+    rows: list[list[str]],
+    columns: list[str],
+    cells: Mapping[tuple[int, int], Cell],
+    fdr: float,
+    ring: str,
+    rotation: float,
+) -> None:
+    """Each row's name comes as its lines. y runs downwards, in points at the printed size."""
+    heights = np.array([_LINE * len(lines) + 5 for lines in rows])
+    middles, shade = heights.cumsum() - heights / 2, evidence.Evidence.of([cell.qvalue for cell in cells.values()], fdr)
+    for lines, middle in zip(rows, middles, strict=True):
+        ax.axhline(middle, color=colours.GRID)
+        for k, line in enumerate(lines):
+            margin_text(ax, -4, middle + _LINE * (k - (len(lines) - 1) / 2), line, ha="right")
+    for (row, column), cell in sorted(cells.items()):
+        styles = [dot(_RADIUS, shade.fill(cell.qvalue), colours.INK) if cell.qvalue <= fdr else _MISS]
+        for style in [_RING] * cell.is_ringed + styles:
+            tooltip(ax.plot(column, middles[row], **style), cell.hint, cell.key)
+    ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(heights.sum(), 0), yticks=[], frame_on=False)
+    ax.xaxis.tick_top()
+    ax.tick_params(length=0, labelsize=lettering.SIZE)
+    ax.set_xticks(range(len(columns)), columns, rotation=rotation)
+    shade.bar(ax, -_NAMES - 3, 8)
+    key = [(_MISS, "not significant")] + [(_RING, ring)] * any(cell.is_ringed for cell in cells.values())
+    Legend(key, ONE_COLUMN - 84).plot(ax, 80 - _NAMES, 8)
 
 
 def draw_contrasts(described: Described, most: int = N_ROWS) -> Drawing:
@@ -85,11 +98,3 @@ def draw_contrasts(described: Described, most: int = N_ROWS) -> Drawing:
         "A set that is significant in only one of two contrasts need not differ between them."
     )
     return drawing
-
-
-def _ring(x: float, y: float) -> Dot:
-    return Dot(x, y, _RADIUS + 1.6, colours.WHITE, colours.series(1), edge_width=0.9)
-
-
-def _miss(x: float, y: float) -> Dot:
-    return Dot(x, y, 1.5, colours.WHITE, colours.GREY)

@@ -1,106 +1,76 @@
-"""Axes, colour bars and keys for drawings."""
+"""Legends and colour bars beneath an Axes. Each is placed in points right of and below its bottom left corner."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from covgenes.plots import colours, lettering
-from covgenes.plots.drawing import Box, Dot, Drawing, Line, Mark, Text
+from covgenes.plots import lettering
 from covgenes.plots.lettering import SMALL
+from covgenes.plots.style import dot, shifted
 
-_TICK = 2
-_BAR = 56  # a colour bar's length
-
-
-@dataclass(frozen=True)
-class Scale:
-    """From values to places on the paper."""
-
-    low: float
-    high: float
-    start: float
-    end: float
-
-    @classmethod
-    def around(cls, values: ArrayLike, start: float, end: float) -> "Scale":
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        margin = 0.05 * (high - low) or 0.5
-        return cls(low - margin, high + margin, start, end)
-
-    def __call__(self, values: Any) -> Any:
-        return self.start + (values - self.low) / (self.high - self.low) * (self.end - self.start)
-
-    def ticks(self) -> list[float]:
-        """Round values, at least 18 points apart."""
-        least = (self.high - self.low) * 18 / abs(self.end - self.start)
-        power = 10.0 ** math.floor(math.log10(least))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-        return [step * k for k in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
+Entry = tuple[dict[str, Any], str]  # the arguments of a Line2D, and what it means
+_PAD, _GAP, _ROW = 2.5, 7, 9
 
 
-def number(value: float, form: str = "z.6g") -> str:
-    return "none" if math.isnan(value) else format(value, form).replace("-", "\N{MINUS SIGN}")
+class Legend:
+    """It takes as many columns as fit in `room`, so that its height is known before it is drawn."""
+
+    def __init__(self, entries: Sequence[Entry], room: float, title: str = ""):
+        self._title, self._styles = title, [style for style, _ in entries]
+        self._indent = lettering.width(title, SMALL) + _GAP if title else 0
+        self._handle = max((style.get("markersize", 12) for style in self._styles), default=0)
+        room, extra = room - self._indent + _GAP, self._handle + _PAD + _GAP
+        self._labels = [lettering.fit(label, room - extra, SMALL) for _, label in entries]
+        widths = np.array([lettering.width(label, SMALL) + extra for label in self._labels])
+        fitting = [n for n in range(2, len(widths) + 1) if sum(map(max, np.array_split(widths, n))) <= room]
+        self._n_columns = max(fitting, default=1)
+        self.height = _ROW * math.ceil(len(entries) / self._n_columns)
+
+    def plot(self, ax: Axes, right: float, below: float) -> None:
+        if not self._labels:
+            return
+        corner = shifted(ax, ax.transAxes, right, -below)
+        ax.text(0, 0, self._title, size=SMALL, va="center", transform=corner)
+        legend = ax.legend(
+            [Line2D([], [], **style) for style in self._styles],
+            [""] * len(self._labels),  # Matplotlib may leave out a label that begins with an underscore
+            loc="upper left",
+            bbox_to_anchor=(0, 0),
+            bbox_transform=shifted(ax, corner, self._indent, SMALL / 2),
+            ncols=self._n_columns,
+            fontsize=SMALL,
+            frameon=False,
+            borderpad=0,
+            borderaxespad=0,
+            handlelength=self._handle / SMALL,
+            handletextpad=_PAD / SMALL,
+            columnspacing=_GAP / SMALL,
+            labelspacing=_ROW / SMALL - 1.1,
+        )
+        for text, label in zip(legend.get_texts(), self._labels, strict=True):
+            text.set_text(label)
 
 
-def x_axis(scale: Scale, y: float, title: str, grid_from: float | None = None) -> list[Mark]:
-    """It takes 20 points below y."""
-    marks: list[Mark] = []
-    for tick in scale.ticks():
-        x = scale(tick)
-        if grid_from is not None:
-            marks.append(Line([(x, grid_from), (x, y)], colours.GRID))
-        marks += [Line([(x, y), (x, y + _TICK)]), Text(x, y + 6, number(tick), SMALL, anchor="middle")]
-    title = lettering.fit(title, scale.end - scale.start + 16)
-    middle = (scale.start + scale.end) / 2
-    return [*marks, Line([(scale.start, y), (scale.end, y)]), Text(middle, y + 15, title, anchor="middle")]
+def swatch(colour: str) -> dict[str, Any]:
+    return dot(2.4, colour)
 
 
-def y_axis(scale: Scale, x: float, title: str) -> list[Mark]:
-    """It takes up to 26 points left of x."""
-    marks: list[Mark] = [Line([(x, scale.start), (x, scale.end)])]
-    for tick in scale.ticks():
-        y = scale(tick)
-        marks += [Line([(x - _TICK, y), (x, y)]), Text(x - 3.5, y, number(tick), SMALL, anchor="end")]
-    widest = max((lettering.width(number(tick), SMALL) for tick in scale.ticks()), default=0)
-    title = lettering.fit(title, scale.start - scale.end + 10)
-    return [*marks, Text(x - widest - 9, (scale.start + scale.end) / 2, title, anchor="middle", vertical=True)]
-
-
-def colour_bar(x: float, y: float, title: str, scale: tuple[str, ...], ends: Sequence[str]) -> list[Mark]:
-    """A title, and right of it a bar with `ends` spread beneath. It takes 12 points below y."""
-    left, steps = x + lettering.width(title, SMALL) + 5, 28
-    fills = colours.shades(scale, np.arange(steps), 0, steps - 1)
-    return [
-        Text(x, y, title, SMALL),
-        *(Box(left + _BAR * k / steps, y - 2.2, _BAR * (1 - k / steps), 4.4, fill) for k, fill in enumerate(fills)),
-        *(
-            Text(place, y + 7, end, SMALL, anchor="middle")
-            for place, end in zip(np.linspace(left, left + _BAR, len(ends)), ends, strict=True)
-        ),
-    ]
-
-
-def add_key(drawing: Drawing, entries: Iterable[tuple[Dot | Line | None, str]], y: float, left: float = 1) -> None:
-    """Samples of marks, drawn around (0, 0), with their meanings. They flow from line to line, and end the drawing."""
-    x = left
-    for sample, meaning in entries:
-        room = 0 if sample is None else 2 * sample.radius + 2.5 if isinstance(sample, Dot) else 15
-        meaning = lettering.fit(meaning, drawing.width - left - room, SMALL)
-        length = room + lettering.width(meaning, SMALL)
-        if x > left and x + length > drawing.width:
-            x, y = left, y + 9
-        if isinstance(sample, Dot):
-            drawing.add(sample._replace(x=x + sample.radius, y=y))
-        elif sample is not None:
-            drawing.add(sample._replace(points=[(x, y), (x + 12, y)]))
-        drawing.add(Text(x + room, y, meaning, SMALL))
-        x += length + 7
-    drawing.height = max(drawing.height, y + 7)
-
-
-def swatch(colour: str) -> Dot:
-    return Dot(0, 0, 2.4, colour)
+def colour_bar(ax: Axes, right: float, below: float, title: str, scale: tuple[str, ...], ends: Sequence[str]) -> None:
+    """A title, and right of it a bar with `ends` spread beneath. It reaches 12 points further down."""
+    corner = ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
+    points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + corner
+    ax.text(right, -below, title, size=SMALL, va="center", transform=points)
+    inset = ax.inset_axes((right + lettering.width(title, SMALL) + 5, -below - 2.2, 56, 4.4), transform=points)
+    steps = LinearSegmentedColormap.from_list("", scale, 29)  # with 50 or more, the bar would be a bitmap
+    bar = ax.figure.colorbar(ScalarMappable(cmap=steps), cax=inset, orientation="horizontal")
+    bar.set_ticks(np.linspace(0, 1, len(ends)).tolist(), labels=ends)
+    inset.tick_params(length=0)
+    inset.spines[:].set_visible(False)
+    inset.collections[-1].set(edgecolor="face", linewidth=0.6)  # so that no viewer shows seams

@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 
 from covgenes.errors import InputError, examples
-from covgenes.plots import guides, lettering
+from covgenes.plots import lettering
 from covgenes.plots.canvas import Canvas, Spec, label, named_ticks, scale, titled
-from covgenes.plots.colours import BLUE_TO_RED, PALE, PURPLE_TO_ORANGE, shades
-from covgenes.plots.drawing import TWO_COLUMNS, Box, Drawing, Text
+from covgenes.plots.colours import BLUE_TO_RED, PALE, PURPLE_TO_ORANGE
+from covgenes.plots.drawing import TWO_COLUMNS, Drawing, Panel
 from covgenes.plots.groups import Group, Grouped, correlation_matrix
+from covgenes.plots.guides import colour_bar
 from covgenes.plots.lettering import SMALL
+from covgenes.plots.style import margin_text, number, shifted
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -102,31 +107,33 @@ class Heatmaps:
         labels, n_panels = [lettering.fit(name, 70, SMALL) for name in self.labels], len(self.matrices) + 1
         margin = max(lettering.width(name, SMALL) for name in labels) + 3
         cell = min((TWO_COLUMNS - margin - 1 - _GAP * (n_panels - 1)) / n_panels / len(labels), 30)
-        side, top, size = cell * len(labels), 11, min(SMALL, 1.1 * cell)
+        side, size = cell * len(labels), min(SMALL, 1.1 * cell)
         first, second = (lettering.fit(name, side / 2 - 5, bold=True) for name in self.compared)
-        panels = [(name, matrix, BLUE_TO_RED, self.limit) for name, matrix in self.matrices.items()]
-        panels.append((f"{second} \N{MINUS SIGN} {first}", self.difference, PURPLE_TO_ORANGE, self.widest))
-        steps = [cell * place for place in range(len(labels))]
-        drawing = Drawing(TWO_COLUMNS, top + side + margin + 20)
-        for step, name in zip(steps, labels, strict=True):
-            drawing.add(Text(margin - 2, top + step + cell / 2, name, size, anchor="end"))
-        for place, (title, matrix, colours, limit) in enumerate(panels):
-            left, fills = margin + place * (side + _GAP), iter(shades(colours, matrix, -limit, limit))
-            # Each cell runs on under the next, so that no viewer shows a seam.
-            spans = [(step, min(2 * cell, side - step)) for step in steps]
-            drawing.add(
-                Text(left + side / 2, 5, lettering.fit(title, side + _GAP, bold=True), anchor="middle", bold=True),
-                *(Box(left + x, top + y, across, down, next(fills)) for y, down in spans for x, across in spans),
-                *(
-                    Text(left + step + cell / 2, top + side + 2, name, size, anchor="end", vertical=True)
-                    for step, name in zip(steps, labels, strict=True)
-                ),
-            )
-            if place in (0, n_panels - 1):
-                ends = [guides.number(end) for end in (-limit, 0, limit)]
-                title = "Difference" if place else "Correlation"
-                drawing.add(*guides.colour_bar(left, drawing.height - 13, title, colours, ends))
+        titles = [*self.matrices, f"{second} \N{MINUS SIGN} {first}"]
+        drawing = Drawing(TWO_COLUMNS, 11 + side + margin + 20)
+        for place, title in enumerate(lettering.fit(title, side + _GAP, bold=True) for title in titles):
+            plot = partial(self.plot, place=place, title=title, labels=labels, size=size, margin=margin)
+            drawing.panels.append(Panel(plot, margin + place * (side + _GAP), 11, side, side))
         return drawing
+
+    def plot(self, ax: Axes, place: int, title: str, labels: list[str], size: float, margin: float) -> None:
+        """One group's matrix or, after the last, the difference. The labels take `margin` points."""
+        is_difference = place == len(self.matrices)
+        matrix = [*self.matrices.values(), self.difference][place]
+        colours, limit = (PURPLE_TO_ORANGE, self.widest) if is_difference else (BLUE_TO_RED, self.limit)
+        cmap = LinearSegmentedColormap.from_list("", colours).with_extremes(bad=PALE)
+        ax.pcolormesh(matrix, cmap=cmap, vmin=-limit, vmax=limit, edgecolors="face", linewidth=0.2)  # without seams
+        ax.set_title(title)
+        ax.invert_yaxis()
+        ax.set_axis_off()
+        beneath = shifted(ax, ax.get_xaxis_transform(), 0, -2)
+        for k, name in enumerate(labels):  # ticks would take several times as long
+            ax.text(k + 0.5, 0, name, size=size, rotation=90, ha="center", va="top", transform=beneath)
+            if place == 0:
+                margin_text(ax, -2, k + 0.5, name, size=size, ha="right")
+        if place == 0 or is_difference:
+            ends = [number(end) for end in (-limit, 0, limit)]
+            colour_bar(ax, 0, margin + 7, "Difference" if is_difference else "Correlation", colours, ends)
 
 
 def _compared(matrices: dict[str, np.ndarray], compare: tuple[str, str] | None) -> tuple[str, str]:

@@ -2,35 +2,24 @@
 
 import re
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
+from matplotlib.font_manager import FontProperties, findfont, get_font
+
+FONT = "DejaVu Sans"  # Matplotlib ships it, and it has Greek and Cyrillic
 SIZE, SMALL, LARGE = 6.0, 5.2, 7.0  # points; journals ask for 5 to 7
 _BREAKS = re.compile(r"(?<=[ _/])")
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f]")
-
-
-def font_file(bold: bool) -> Path:
-    """DejaVu Sans, which has Greek and Cyrillic. Matplotlib ships it, and is too slow to import for that."""
-    package = Path(find_spec("matplotlib").origin).parent  # type: ignore[arg-type, union-attr]
-    return package / "mpl-data/fonts/ttf" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
-
-
-@cache
-def font(bold: bool) -> str:
-    """Its name in ReportLab."""
-    from reportlab.pdfbase.pdfmetrics import registerFont
-    from reportlab.pdfbase.ttfonts import TTFont
-
-    path = font_file(bold)
-    registerFont(TTFont(f"covgenes-{path.stem}", str(path)))
-    return f"covgenes-{path.stem}"
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
 def width(text: str, size: float = SIZE, bold: bool = False) -> float:
-    from reportlab.pdfbase.pdfmetrics import stringWidth
+    return size * sum(_advance(character, bold) for character in text)
 
-    return stringWidth(text, font(bold), size)
+
+@cache
+def _advance(character: str, bold: bool) -> float:
+    font = get_font(findfont(FontProperties(family=[FONT], style="normal", stretch="normal", weight="bold" if bold else "normal")))
+    font.set_size(100, 72)
+    return font.load_glyph(font.get_char_index(ord(character))).linearHoriAdvance / 65536 / 100
 
 
 def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:

@@ -1,18 +1,24 @@
 """The hits as a map, joined by the genes that they share."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from covgenes._output.wording import count
-from covgenes.plots import colours, evidence, guides
+from covgenes.plots import colours, evidence
 from covgenes.plots.described import Described, key_of, name_of
 from covgenes.plots.dots import N_LISTED, listed
-from covgenes.plots.drawing import ONE_COLUMN, Dot, Drawing, Line, Mark, Text
+from covgenes.plots.drawing import ONE_COLUMN, Drawing, Panel
 from covgenes.plots.graph_labels import place_labels
 from covgenes.plots.graph_layout import arrange
+from covgenes.plots.guides import Legend, swatch
 from covgenes.plots.lettering import SMALL
+from covgenes.plots.style import dot
+from covgenes.plots.tooltips import tooltip
 
 _MOST_NODES, _MOST_NEIGHBOURS, _MOST_PAIRS = 60, 3, 4
 _LEAST_OVERLAP = 0.2  # of the smaller set
@@ -23,32 +29,46 @@ def draw_map(described: Described, contrast: str, most: int = N_LISTED) -> Drawi
     best = {key_of(row): row for row in [*numbered, *hits.head(_MOST_NODES).itertuples()]}
     rows = list(best.values())[: max(_MOST_NODES, len(numbered))]
     likeness = _likeness([described.members(key_of(row)) for row in rows])
-    sizes = np.array([row.n_features for row in rows])
-    radii = np.maximum(6.5 * np.sqrt(sizes / sizes.max()), np.where(np.arange(len(rows)) < len(numbered), 4.4, 2.4))
-    height = min(212, 60 + 12 * len(rows))
-    places = arrange(np.where(likeness > 0, 1.4 - likeness, np.inf), radii, (ONE_COLUMN, height))
-    fills, key, meaning = _colours(described, rows, hits)
-
+    fills, legend, meaning = _colours(described, rows, hits)
     noun = "hit" if rows[0].qvalue <= described.fdr else "closest set"
     which = f"The best {len(rows)} of" if len(rows) < len(hits) else "The"
-    drawing = Drawing(ONE_COLUMN)
-    drawing.caption = (
+    caption = (
         f"{which} {count(len(hits), noun)}, numbered as in the dot plot. Larger dots are larger sets. Lines join each "
         f"to the {_MOST_NEIGHBOURS} with which it shares most genes, if they share {_LEAST_OVERLAP:.0%} of the smaller "
         f"set. {meaning}"
     ).strip()
-    edges = zip(*np.nonzero(np.triu(likeness)), strict=True)
-    drawing.add(*(Line(places[[i, j]].tolist(), colours.PALE, 0.35 + 1.5 * likeness[i, j]) for i, j in edges))
-    labels = place_labels([name_of(row) for row in numbered], places, radii, (ONE_COLUMN, height))
-    for place, row in enumerate(rows):
-        x, y = places[place]
-        marks: list[Mark] = [Dot(x, y, radii[place], fills[place], colours.WHITE)]
-        if place < len(numbered):
+    plot = partial(plot_map, rows=rows, n_numbered=len(numbered), likeness=likeness, fills=fills, legend=legend)
+    width, height = _size(rows)
+    return Drawing(width, height + 6 + legend.height, caption, panels=[Panel(plot, 0, 0, width, height)])
+
+
+def plot_map(
+    ax: Axes, rows: list[Any], n_numbered: int, likeness: np.ndarray, fills: list[str], legend: Legend
+) -> None:
+    """Places are in points at the printed size."""
+    sizes, size = np.array([row.n_features for row in rows]), _size(rows)
+    radii = np.maximum(6.5 * np.sqrt(sizes / sizes.max()), np.where(np.arange(len(rows)) < n_numbered, 4.4, 2.4))
+    places = arrange(np.where(likeness > 0, 1.4 - likeness, np.inf), radii, size)
+    ax.set(xlim=(0, size[0]), ylim=(size[1], 0))
+    ax.set_axis_off()
+    edges = np.argwhere(np.triu(likeness))
+    widths = 0.35 + 1.5 * likeness[*edges.T]
+    ax.add_collection(LineCollection(list(places[edges]), colors=colours.PALE, linewidths=widths, zorder=1))
+    labels = place_labels(ax, [name_of(row) for row in rows[:n_numbered]], places, radii, size)
+    for place, (row, (x, y)) in enumerate(zip(rows, places, strict=True)):
+        artists: list[Any] = ax.plot(x, y, **dot(radii[place], fills[place], colours.WHITE))
+        if place < n_numbered:
             ink = colours.INK if fills[place] == colours.PALE else colours.WHITE
-            marks += [Text(x, y, str(place + 1), SMALL, ink, "middle", bold=True), *labels[place]]
-        drawing.add(*marks, hint=evidence.hint(row), key=key_of(row))
-    guides.add_key(drawing, key, height + 8)
-    return drawing
+            rank = ax.text(
+                x, y, str(place + 1), size=SMALL, color=ink, weight="bold", ha="center", va="center_baseline"
+            )
+            artists += [rank, *labels[place]]
+        tooltip(artists, evidence.hint(row), key_of(row))
+    legend.plot(ax, 1, 8)
+
+
+def _size(rows: list[Any]) -> tuple[float, float]:
+    return ONE_COLUMN, min(212, 60 + 12 * len(rows))
 
 
 def _likeness(sets: list[list[str]]) -> np.ndarray:
@@ -65,27 +85,25 @@ def _likeness(sets: list[list[str]]) -> np.ndarray:
     return jaccard * (is_near | is_near.T)
 
 
-def _colours(described: Described, rows: list[Any], hits: pd.DataFrame) -> tuple[list[str], list[tuple[Any, str]], str]:
-    """Each node's colour, the key, and a sentence that explains them."""
-    key: list[tuple[Dot | None, str]]
+def _colours(described: Described, rows: list[Any], hits: pd.DataFrame) -> tuple[list[str], Legend, str]:
+    """Each node's colour, the legend, and a sentence that explains them."""
     if rows[0].is_specific:
         kinds = [evidence.specific_change(row) if row.is_specific else "" for row in rows]
         by_kind = {kind: colours.OF_CHANGE[row.specific_change] for kind, row in zip(kinds, rows, strict=True) if kind}
         if len(set(by_kind.values())) < len(by_kind):  # one change in several groups
             kinds = [f"coupling {row.specific_change}" if kind else "" for kind, row in zip(kinds, rows, strict=True)]
             by_kind = {kind: colours.OF_CHANGE[kind.split()[1]] for kind in kinds if kind}
-        key = [(guides.swatch(colour), kind) for kind, colour in sorted(by_kind.items())]
-        others, meaning = (
-            "other hits",
-            "Coloured sets differ more than the rest of the genome.",
-        )
+        key = [(swatch(colour), kind) for kind, colour in sorted(by_kind.items())]
+        title, others, meaning = "", "other hits", "Coloured sets differ more than the rest of the genome."
     else:
         kinds = [described.strongest_pair(key_of(row)) for row in rows]
         shared = [(pair, n) for pair, n in described.shared_pairs(hits) if pair in kinds][:_MOST_PAIRS]
         if not shared:
-            return [colours.BLUE if rows[0].qvalue <= described.fdr else colours.PALE] * len(rows), [], ""
+            return [colours.BLUE if rows[0].qvalue <= described.fdr else colours.PALE] * len(rows), Legend([], 0), ""
         by_kind = {pair: colours.series(number) for number, (pair, _) in enumerate(shared)}
-        key = [(None, "Most changed pair:"), *((guides.swatch(by_kind[pair]), f"{pair} ({n:,})") for pair, n in shared)]
-        others, meaning = "another", "Sets of one colour have the same most changed pair; the key counts them."
+        key = [(swatch(by_kind[pair]), f"{pair} ({n:,})") for pair, n in shared]
+        title, others = "Most changed pair:", "another"
+        meaning = "Sets of one colour have the same most changed pair; the key counts them."
     fills = [by_kind.get(kind, colours.PALE) for kind in kinds]
-    return fills, key + [(guides.swatch(colours.PALE), others)] * (colours.PALE in fills), meaning
+    key += [(swatch(colours.PALE), others)] * (colours.PALE in fills)
+    return fills, Legend(key, ONE_COLUMN - 1, title), meaning

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from covgenes.errors import InputError
-from covgenes.plots import colours, guides, lettering
+from covgenes.plots import colours, lettering, style
 from covgenes.plots.canvas import Canvas, Spec, label, named_ticks, points, titled
-from covgenes.plots.drawing import Dot, Drawing, Line, Text
+from covgenes.plots.drawing import Drawing, Panel
 from covgenes.plots.groups import Group, Grouped, correlation_matrix
+from covgenes.plots.guides import Legend, swatch
 from covgenes.plots.lettering import SMALL
+from covgenes.plots.style import dot, round_ticks, shifted
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -73,7 +77,7 @@ class Scatter:
         return cls(names, False, drawn, correlations, ellipses)
 
     def written(self, measure: float) -> str:
-        return guides.number(measure, ".3g" if self.is_variance else "z.2f")
+        return style.number(measure, ".3g" if self.is_variance else "z.2f")
 
 
 def scatters(
@@ -126,30 +130,34 @@ def as_spec(panels: list[Scatter]) -> Spec:
 
 def as_drawing(panels: list[Scatter], width: float) -> Drawing:
     """Side by side."""
-    drawing, room = Drawing(width), min(width / len(panels), 140)
-    bottom = room - 24
+    room = min(width / len(panels), 140)
+    names = [(swatch(colours.series(k)), group.name) for k, group in enumerate(panels[0].groups)]
+    legend = Legend(names, width - 27)
+    drawing = Drawing(width, room + 1 + legend.height)
     for place, panel in enumerate(panels):
-        left, everything = room * place + 27, np.vstack([*(group.values for group in panel.groups), *panel.ellipses])
-        across = guides.Scale.around(everything[:, 0], left, left + room - 36)
-        down = guides.Scale.around(everything[:, 1], bottom, 12)
-        for number, group in enumerate(panel.groups):
-            places = zip(across(group.values[:, 0]), down(group.values[:, 1]), strict=True)
-            drawing.add(*(Dot(x, y, 1.2, colours.series(number), opacity=0.65) for x, y in places))
-        for number, (x, y) in enumerate(ellipse.T for ellipse in panel.ellipses):
-            drawing.add(Line(np.c_[across(x), down(y)].tolist(), colours.series(number), 0.7))
-        step = (across.end - left) / len(panel.groups)
-        for number, (group, measure) in enumerate(zip(panel.groups, panel.measures, strict=True)):
-            text = f"{'var' if panel.is_variance else 'r'} = {panel.written(measure)}"
-            drawing.add(Text(left + step * (number + 0.5), 5, text, SMALL, colours.series(number), "middle"))
-            if panel.is_variance:
-                name = lettering.fit(group.name, step, SMALL)
-                drawing.add(Text(across(number), bottom + 6, name, SMALL, anchor="middle"))
-        base = [Line([(left, bottom), (across.end, bottom)])]
-        drawing.add(*(base if panel.is_variance else guides.x_axis(across, bottom, panel.names[0])))
-        drawing.add(*guides.y_axis(down, left, panel.names[1]))
-    names = [(guides.swatch(colours.series(number)), group.name) for number, group in enumerate(panels[0].groups)]
-    guides.add_key(drawing, names, bottom + 27, left=27)
+        plot = partial(plot_scatter, panel=panel, side=room - 36, legend=None if place else legend)
+        drawing.panels.append(Panel(plot, room * place + 27, 12, room - 36, room - 36))
     return drawing
+
+
+def plot_scatter(ax: Axes, panel: Scatter, side: float, legend: Legend | None) -> None:
+    """Names are cut to fit an Axes of `side` points."""
+    n_groups, above = len(panel.groups), shifted(ax, ax.transAxes, 0, 5)
+    for k, (group, measure) in enumerate(zip(panel.groups, panel.measures, strict=True)):
+        ax.plot(*group.values.T, **dot(1.2, colours.series(k), alpha=0.65))
+        text = f"{'var' if panel.is_variance else 'r'} = {panel.written(measure)}"
+        ax.text((k + 0.5) / n_groups, 1, text, size=SMALL, color=colours.series(k), ha="center", transform=above)
+    for k, ellipse in enumerate(panel.ellipses):
+        ax.plot(*ellipse.T, color=colours.series(k), linewidth=0.7)
+    round_ticks(ax.yaxis, 5)
+    ax.set_ylabel(lettering.fit(panel.names[1], side + 10))
+    if panel.is_variance:
+        ax.set_xticks(range(n_groups), [lettering.fit(group.name, side / n_groups, SMALL) for group in panel.groups])
+    else:
+        round_ticks(ax.xaxis, 5)
+        ax.set_xlabel(lettering.fit(panel.names[0], side + 16))
+    if legend:
+        legend.plot(ax, 0, 27)
 
 
 def _outline(number: int, ellipse: np.ndarray) -> Spec:

@@ -1,29 +1,40 @@
 """How much each feature varies in each group."""
 
-import numpy as np
+from functools import partial
 
-from covgenes.plots import colours, guides, lettering
-from covgenes.plots.drawing import Dot, Drawing, Line, Text
+import numpy as np
+from matplotlib.axes import Axes
+
+from covgenes.plots import colours, lettering
+from covgenes.plots.drawing import Drawing, Panel
 from covgenes.plots.groups import Group
+from covgenes.plots.guides import Legend, swatch
+from covgenes.plots.style import dot, margin_text, round_ticks
+from covgenes.plots.tooltips import tooltip
 
 _ROW = 8.5
 
 
 def draw_spreads(groups: list[Group], labels: list[str], width: float) -> Drawing:
-    deviations = np.array([group.values.std(axis=0, ddof=1) for group in groups]).T
     labels = [lettering.fit(name, 80) for name in labels]
-    left, bottom = max(map(lettering.width, labels)) + 6, _ROW * len(labels) + 4
-    scale = guides.Scale(0, 1.06 * np.nanmax(deviations, initial=0) or 1, left, width - 8)
-    drawing = Drawing(width, caption="Each feature's standard deviation in each group.")
-    drawing.add(*guides.x_axis(scale, bottom, "Standard deviation", grid_from=1))
-    for row, (name, values) in enumerate(zip(labels, deviations, strict=True)):
-        y, places = 2 + _ROW * (row + 0.5), scale(np.nan_to_num(values))
-        drawing.add(
-            Text(left - 4, y, name, anchor="end"),
-            Line([(places.min(), y), (places.max(), y)], colours.PALE, 1.5),
-            *(Dot(x, y, 2.4, colours.series(number), colours.WHITE) for number, x in enumerate(places)),
-            hint=", ".join(f"{group.name}: {value:.3g}" for group, value in zip(groups, values, strict=True)),
-        )
-    names = [(guides.swatch(colours.series(number)), group.name) for number, group in enumerate(groups)]
-    guides.add_key(drawing, names, bottom + 27, left)
-    return drawing
+    left, height = max(map(lettering.width, labels)) + 6, _ROW * len(labels) + 3
+    legend = Legend([(swatch(colours.series(k)), group.name) for k, group in enumerate(groups)], width - left)
+    panel = Panel(partial(plot_spreads, groups=groups, labels=labels, legend=legend), left, 1, width - 8 - left, height)
+    caption = "Each feature's standard deviation in each group."
+    return Drawing(width, height + 26 + legend.height, caption, panels=[panel])
+
+
+def plot_spreads(ax: Axes, groups: list[Group], labels: list[str], legend: Legend) -> None:
+    deviations = np.array([group.values.std(axis=0, ddof=1) for group in groups])
+    places = np.nan_to_num(deviations)
+    ax.set(xlim=(0, 1.06 * places.max() or 1), ylim=(len(labels) - 0.3, -0.6), yticks=[], xlabel="Standard deviation")
+    for row, name in enumerate(labels):
+        bar = ax.plot(places[:, row], [row] * len(groups), color=colours.PALE, linewidth=1.5)
+        hint = ", ".join(f"{group.name}: {value:.3g}" for group, value in zip(groups, deviations[:, row], strict=True))
+        tooltip([*bar, margin_text(ax, -4, row, name, ha="right")], hint)
+    for k, own in enumerate(places):
+        ax.plot(own, range(len(labels)), **dot(2.4, colours.series(k), colours.WHITE))
+    ax.spines["left"].set_visible(False)
+    ax.grid(axis="x")
+    round_ticks(ax.xaxis, 8)
+    legend.plot(ax, 0, 27)

@@ -1,26 +1,31 @@
 """The figures for print: what they show, and their files as other programs read them."""
 
 import inspect
+import json
 import re
 from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
 import made_up
+import matplotlib
 import numpy as np
 import pandas as pd
 import planted
 import pypdf
 import pytest
 from anndata import AnnData
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from PIL import Image
 
 from covgenes import InputError, plots, report
 from covgenes._output import figures
 from covgenes.errors import CovgenesWarning
-from covgenes.plots import colours, lettering
-from covgenes.plots.drawing import Dot, Line, Text
+from covgenes.plots import colours
+from covgenes.plots.drawing import Box, Dot, Line, Text
 from covgenes.plots.graph_layout import arrange
+from covgenes.plots.tooltips import read_tooltip
 
 
 @pytest.fixture(scope="module")
@@ -33,22 +38,26 @@ def matrix():
     return adata
 
 
-def marks(drawing, kind):
-    return [mark for part in drawing.parts for mark in part.marks if isinstance(mark, kind)]
-
-
 def texts(drawing):
-    return [mark.text for mark in marks(drawing, Text)]
+    return [element.text for element in ElementTree.fromstring(drawing.svg()).iterfind(".//{*}text")]
+
+
+def linked(ax):
+    """The dots that open a set, each with that set's key."""
+    return [(tuple(json.loads(read_tooltip(line.get_gid())[1])), line) for line in ax.lines if line.get_gid()]
 
 
 def test_the_dot_plot_lists_distinct_hits_at_their_effect_sizes():
     drawing = plots.dot_plot(made_up.results())
-    rows = [part for part in drawing.parts if part.key]
-    assert [part.key[2] for part in rows] == ["GO:0000001", "R-HSA-3"]
+    effects = {key[2]: line.get_xdata()[-1] for key, line in linked(drawing.to_matplotlib().axes[0])}
+    assert list(effects) == ["GO:0000001", "R-HSA-3"] and list(effects.values()) == pytest.approx([0.201, 0.21])
     assert "ALPHA\N{EN DASH}BETA · 1 similar set" in texts(drawing)
-    ticks = {mark.text: mark.x for mark in marks(drawing, Text) if mark.text in ("0", "0.2")}
-    places = [mark.x for part in rows for mark in part.marks if isinstance(mark, Dot)]
-    np.testing.assert_allclose(0.2 * (np.array(places) - ticks["0"]) / (ticks["0.2"] - ticks["0"]), [0.201, 0.21])
+
+
+def test_a_panel_draws_on_any_axes():
+    (panel,), ax = plots.dot_plot(made_up.results()).panels, Figure().subplots(2, 2)[1, 1]
+    panel.plot(ax)
+    assert ax.get_xlabel() == "Effect size" and len(linked(ax)) == 2
 
 
 def test_set_specific_hits_lead_with_their_own_q_and_change():
@@ -59,7 +68,7 @@ def test_set_specific_hits_lead_with_their_own_q_and_change():
 
 def test_without_a_hit_nothing_looks_significant():
     drawing = plots.dot_plot(made_up.results({"closest": made_up.SETS["closest"]}))
-    assert {dot.fill for dot in marks(drawing, Dot)} == {colours.WHITE}
+    assert {line.get_mfc() for _, line in linked(drawing.to_matplotlib().axes[0])} == {colours.WHITE}
     assert "may well be chance" in drawing.caption and "No set is significant; these came closest" in texts(drawing)
 
 
@@ -68,17 +77,17 @@ def test_the_grid_shows_each_contrasts_verdict_whichever_way_the_specific_test_r
     other = results.gene_sets.assign(contrast="CD", method="specific", qvalue=0.9, specific_qvalue=0.9).iloc[1:]
     results.provenance["contrasts"].append({"name": "CD"})
     drawing = plots.contrast_grid(replace(results, gene_sets=pd.concat([results.gene_sets, other], ignore_index=True)))
-    cells = {
-        part.key[::2]: (len(part.marks), part.marks[-1].fill != colours.WHITE) for part in drawing.parts if part.key
-    }
+    dots = linked(drawing.to_matplotlib().axes[0])
+    cells = {key[::2]: (sum(key == other for other, _ in dots), line.get_mfc() != colours.WHITE) for key, line in dots}
     ringed, hit, miss = (2, True), (1, True), (1, False)
     assert cells == {("AB", "R-HSA-3"): ringed, ("AB", "GO:0000001"): hit, ("CD", "R-HSA-3"): miss}
 
 
 def test_the_map_joins_the_hits_that_share_genes_and_counts_a_shared_pair():
     drawing = plots.hit_map(made_up.results(made_up.SETS | {"apart": (0.02, "apart", [("c", "c", 3, 1, 1)])}))
-    nodes = {(part.marks[0].x, part.marks[0].y): part.key[2] for part in drawing.parts if part.key}
-    joined = {frozenset(nodes[tuple(end)] for end in line.points) for line in marks(drawing, Line)}
+    (ax,) = drawing.to_matplotlib().axes
+    nodes = {tuple(line.get_xydata()[0]): key[2] for key, line in linked(ax)}
+    joined = {frozenset(nodes[tuple(end)] for end in edge) for edge in ax.collections[0].get_segments()}
     expected = [*combinations(["GO:0000001", "GO:0000002", "R-HSA-3"], 2), ("apart", "GO:0000001")]
     assert joined == set(map(frozenset, expected))
     assert "ALPHA\N{EN DASH}BETA (3)" in texts(drawing)
@@ -95,10 +104,12 @@ def test_sixty_nodes_stay_apart_and_inside_their_box(share_joined):
 
 def test_the_network_tells_gain_from_loss_by_colour_and_by_dashes():
     drawing = plots.pair_network(made_up.results(), "GO:0000001")
-    edges = {part.hint: part.marks[0] for part in drawing.parts if part.hint}
+    edges = {read_tooltip(edge.get_gid())[0]: edge for edge in drawing.to_matplotlib().axes[0].patches}
     gained, lost = edges["ALPHA and BETA: r from 0.10 to 0.80"], edges["ALPHA and SEPT2: r from 0.70 to 0.10"]
-    assert (gained.colour, lost.colour) == (colours.OF_CHANGE["gained"], colours.OF_CHANGE["lost"])
-    assert gained.dashes != lost.dashes and gained.width > lost.width
+    assert [to_hex(edge.get_ec()).upper() for edge in (gained, lost)] == [
+        colours.OF_CHANGE[c] for c in ("gained", "lost")
+    ]
+    assert gained.get_linestyle() != lost.get_linestyle() and gained.get_linewidth() > lost.get_linewidth()
 
 
 def test_a_hit_of_mainly_variances_shows_them(matrix):
@@ -106,9 +117,9 @@ def test_a_hit_of_mainly_variances_shows_them(matrix):
     assert "Standard deviation" not in texts(plots.set_figure(results, matrix, "GO:0000001"))
     results.gene_sets["variance_share"] = 0.9
     drawing = plots.set_figure(results, matrix, "GO:0000001")
-    first = next(part for part in drawing.parts if part.hint.startswith("A: "))
+    first = drawing.to_matplotlib().axes[-1].texts[0]
     deviations = matrix.to_df()["a"].groupby(matrix.obs["group"], observed=True).std()
-    assert (first.marks[0].text, first.hint) == ("ALPHA", "A: {:.3g}, B: {:.3g}".format(*deviations))
+    assert (first.get_text(), read_tooltip(first.get_gid())[0]) == ("ALPHA", "A: {:.3g}, B: {:.3g}".format(*deviations))
 
 
 def test_every_format_holds_the_same_text_at_a_journals_width(matrix, tmp_path):
@@ -117,7 +128,8 @@ def test_every_format_holds_the_same_text_at_a_journals_width(matrix, tmp_path):
         drawing.save(tmp_path / f"figure.{ending}", dpi=72)
     (page,) = pypdf.PdfReader(tmp_path / "figure.pdf").pages
     assert float(page.mediabox.width) * 25.4 / 72 == pytest.approx(180, abs=0.2) and not page.images
-    assert all("/FontFile2" in font["/FontDescriptor"] for font in page["/Resources"]["/Font"].values())
+    regular, bold = (font["/DescendantFonts"][0] for font in page["/Resources"]["/Font"].values())
+    assert "/FontFile2" in regular["/FontDescriptor"] and "/FontFile2" in bold["/FontDescriptor"]
     assert made_up.NAMES["GO:0000001"] in texts(drawing)
     assert "".join(page.extract_text().split()) == "".join("".join(texts(drawing)).split())
     in_svg = ElementTree.parse(tmp_path / "figure.svg").iterfind(".//{*}text")
@@ -133,11 +145,43 @@ def test_long_names_stay_on_the_paper(matrix):
     results.gene_sets["set_name"] = ["W" * 300, "WIDE_" * 60, "many words " * 30, ""]
     results.drivers["symbol_1"] = "M" * 80
     for drawing in (plots.overview(results), plots.set_figure(results, matrix, "GO:0000001")):
-        for part in drawing.parts:
-            for mark in (mark for mark in part.marks if isinstance(mark, Text) and not mark.vertical):
-                length = lettering.width(mark.text, mark.size, mark.bold)
-                left = part.x + mark.x - length * {"start": 0, "middle": 0.5, "end": 1}[mark.anchor]
-                assert left >= 0 and left + length <= drawing.width and part.y + mark.y < drawing.height, mark
+        figure = drawing.to_matplotlib()
+        figure.set_dpi(600)
+        assert figure.bbox_inches.count_contains(figure.get_tightbbox().corners()) == 4
+
+
+def test_names_stay_text_and_files_stay_the_same_whatever_the_callers_settings(matrix, tmp_path):
+    name = r"_$\oops$ <b>&"
+    matrix = matrix.copy()
+    matrix.obs["group"], matrix.var["symbol"] = [name] * 10 + ["B"] * 10, [f"{name}{k}" for k in range(5)]
+    drawing, files = plots.variances(matrix, ["a"]), [tmp_path / "figure.pdf", tmp_path / "figure.svg"]
+    assert {name, f"{name}0"} <= set(texts(drawing))
+    written = []
+    for settings in ({}, {"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
+        with matplotlib.rc_context(settings):
+            written.append([drawing.save(file) or file.read_bytes() for file in files])
+            assert all(matplotlib.rcParams[key] == value for key, value in settings.items())
+    assert written[0] == written[1] and b"Date" not in b"".join(written[0])
+
+
+def test_the_svg_has_tooltips_and_links_and_nothing_that_acts_on_a_page():
+    results = made_up.results()
+    key = ("AB", results.gene_sets["collection"].iloc[0], "GO:0000001")
+    root = ElementTree.fromstring(plots.dot_plot(results).svg({key: "#a&b"}))
+    links = root.findall(".//{*}a")
+    assert {link.get("href") for link in links} == {"#a&b"}
+    assert all(link.findtext("{*}title").startswith(made_up.NAMES[key[2]]) for link in links)
+    assert not root.findall(".//{*}style") and not root.findall(".//{*}g[@id]")
+
+
+def test_marks_can_be_added_in_points_from_the_top_left(tmp_path):
+    drawing = plots.Drawing(60, 40)
+    drawing.add(Box(0, 0, 10, 10, "#FF0000"), Dot(50, 30, 5, "#00FF00"), Line([(0, 30), (20, 30)], "#0000FF", 4))
+    drawing.add(Text(20, 5, "note"))
+    drawing.save(tmp_path / "marks.png", dpi=72)
+    with Image.open(tmp_path / "marks.png") as image:
+        found = [image.getpixel((x + 3, y + 3))[:3] for x, y in [(5, 5), (50, 30), (10, 30)]]
+    assert found == [(255, 0, 0), (0, 255, 0), (0, 0, 255)] and texts(drawing) == ["note"]
 
 
 def test_a_failed_figure_leaves_the_others(tmp_path):

@@ -71,7 +71,7 @@ def test_the_download_holds_the_rows_that_match(page, run):
 
 
 def test_the_overviews_open_their_sets(page):
-    page.locator("#findings article .overview svg a").first.locator("circle").click()
+    page.locator("#findings article .overview svg a").first.locator("use").click()
     expect(page.locator("#panel h2")).to_contain_text(MARKUP)
     page.locator("#grid svg a:has(title:text('three:'))").first.click()
     expect(page.locator("#panel h2")).to_contain_text("three")

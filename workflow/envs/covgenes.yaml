@@ -6,15 +6,14 @@ dependencies:
   - h5py >=3.11
   - jinja2 >=3.1
   - jsonschema >=4.18
-  - llvmlite >=0.44,<0.51
+  - llvmlite >=0.44
   - matplotlib-base >=3.9
-  - numba >=0.61,<0.69
+  - numba >=0.61
   - numpy >=2.0
   - openpyxl >=3.1
   - pandas >=2.2
   - plotly >=6.0
   - pyyaml >=6.0
-  - reportlab >=4.0
   - scipy >=1.13
   - threadpoolctl >=3.5
   - tqdm >=4.66

@@ -1,1 +1,1 @@
-"""A Drawing in each format. Every module translates the four kinds of mark, and decides nothing."""
+"""A Drawing as a Matplotlib figure, and that figure as PDF and as SVG."""

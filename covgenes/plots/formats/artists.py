@@ -1,57 +1,32 @@
-"""Matplotlib's artists, for PNG and for those who want to change a figure."""
+"""A Drawing as a Matplotlib figure."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Rectangle
-from matplotlib.text import Text as Label
 from matplotlib.transforms import Affine2D
 
-from covgenes.plots.drawing import Box, Dot, Drawing, Line, Mark, Text
+from covgenes.plots.style import print_style
+from covgenes.plots.tooltips import tooltip
 
-_ALIGNMENTS: dict[str, Any] = {"start": "left", "middle": "center", "end": "right"}
+if TYPE_CHECKING:
+    from covgenes.plots.drawing import Drawing
+
+_MARGIN = 3
 
 
-def as_figure(drawing: Drawing) -> Figure:
-    figure = Figure((drawing.width / 72, drawing.height / 72))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, drawing.width), ylim=(drawing.height, 0))
-    axes.set_axis_off()
-    for part in drawing.parts:
-        shift = Affine2D().translate(part.x, part.y) + axes.transData
-        for mark in part.marks:
-            artist = _artist(mark)
-            artist.set_transform(shift)
-            artist.set_zorder(1)  # in the order of drawing, whatever the kind
-            axes.add_artist(artist)
+def as_figure(drawing: "Drawing") -> Figure:
+    width, height = drawing.width + 2 * _MARGIN, drawing.height + 2 * _MARGIN
+    to_fractions = Affine2D().translate(_MARGIN, _MARGIN - height).scale(1 / width, -1 / height)
+    with print_style():
+        figure = Figure((width / 72, height / 72))
+        for plot, left, top, across, down in drawing.panels:
+            x, y = to_fractions.transform((left, top + down))
+            plot(ax := figure.add_axes((x, y, across / width, down / height)))
+            for artist in ax.get_children():  # a dot at the edge stays whole, and the files are smaller
+                artist.set_clip_on(False)
+        for part in drawing.parts:
+            for mark in part.marks:
+                artist = figure.add_artist(mark.artist())
+                artist.set(transform=Affine2D().translate(part.x, part.y) + to_fractions + figure.transFigure, zorder=1)
+                tooltip([artist], part.hint, part.key)
     return figure
-
-
-def _artist(mark: Mark) -> Artist:
-    match mark:
-        case Text():
-            return Label(
-                *mark.baseline,
-                mark.text,
-                color=mark.colour,
-                fontsize=mark.size,
-                fontfamily="DejaVu Sans",
-                fontweight="bold" if mark.bold else "normal",
-                horizontalalignment=_ALIGNMENTS[mark.anchor],
-                rotation=90 * mark.vertical,
-                rotation_mode="anchor",
-                parse_math=False,
-                usetex=False,
-            )
-        case Line(points, colour, width, dashes):
-            style: Any = (0, tuple(dash / width for dash in dashes)) if dashes else "-"
-            across, down = np.transpose(points)
-            return Line2D(across, down, color=colour, linewidth=width, linestyle=style, solid_capstyle="butt")
-        case Dot(x, y, radius, fill, edge, opacity, edge_width):
-            face = to_rgba(fill, opacity)
-            return Circle((x, y), radius, facecolor=face, edgecolor=edge or "none", linewidth=edge_width)
-        case Box(x, y, width, height, fill):
-            return Rectangle((x, y), width, height, facecolor=fill, linewidth=0)

@@ -1,49 +1,54 @@
-"""SVG, for the page, for notebooks and for files."""
+"""Matplotlib's SVG, with tooltips and links, made small and safe to stand in a page beside others."""
 
+import re
 from collections.abc import Hashable, Mapping
+from io import StringIO
+from typing import TYPE_CHECKING
+from xml.etree.ElementTree import Element, fromstring, tostring
 
 from covgenes._output.xml_text import escape
-from covgenes.plots.drawing import Box, Dot, Drawing, Line, Mark, Part, Text
+from covgenes.plots.formats.artists import as_figure
+from covgenes.plots.lettering import FONT
+from covgenes.plots.style import print_style
+from covgenes.plots.tooltips import as_text, read_tooltip
+
+if TYPE_CHECKING:
+    from covgenes.plots.drawing import Drawing
+
+_FONTS = f"Helvetica, Arial, {FONT}, sans-serif"
+_XLINK = "http://www.w3.org/1999/xlink"
+_ROOT = {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": _XLINK, "font-family": _FONTS}
+_ROOT |= {"stroke-linejoin": "round", "text-rendering": "geometricPrecision"}
+_NEEDLESS = re.compile(rf"(?<=\.\d\d)\d+|\s+(?=\s)|font-family: '{FONT}';?|^rotate\(-?0 .*")
 
 
-def as_svg(drawing: Drawing, links: Mapping[Hashable, str]) -> str:
-    width, height = _short(drawing.width), _short(drawing.height)
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" viewBox="0 0 {width} {height}" '
-        'font-family="Helvetica, Arial, DejaVu Sans, sans-serif" stroke-linejoin="round" '
-        f'text-rendering="geometricPrecision">{_mark(Box(0, 0, drawing.width, drawing.height, "#FFF"))}'
-        f"{''.join(_part(part, links) for part in drawing.parts)}</svg>"
-    )
+def as_svg(drawing: "Drawing", links: Mapping[Hashable, str]) -> str:
+    with print_style():
+        as_figure(drawing).savefig(text := StringIO(), format="svg")
+    root = fromstring(text.getvalue())
+    root[:] = _tidied(root, {as_text(key): address for key, address in links.items()})
+    root.tag, root.text, root.attrib = "svg", None, _ROOT | root.attrib
+    return tostring(root, encoding="unicode")
 
 
-def _part(part: Part, links: Mapping[Hashable, str]) -> str:
-    marks = "".join(map(_mark, part.marks))
-    if part.hint or part.x or part.y:
-        shift = f' transform="translate({_short(part.x)} {_short(part.y)})"' if part.x or part.y else ""
-        marks = f"<g{shift}>{f'<title>{escape(part.hint)}</title>' if part.hint else ''}{marks}</g>"
-    return f'<a href="{escape(links[part.key])}">{marks}</a>' if part.key in links else marks
-
-
-def _mark(mark: Mark) -> str:
-    match mark:
-        case Text():
-            x, y = map(_short, mark.baseline)
-            style = f' text-anchor="{mark.anchor}"' * (mark.anchor != "start") + ' font-weight="bold"' * mark.bold
-            style += f' transform="rotate(-90 {x} {y})"' * mark.vertical
-            style += f' font-size="{mark.size:g}" fill="{mark.colour}"'
-            return f'<text x="{x}" y="{y}"{style}>{escape(mark.text)}</text>'
-        case Line(points, colour, width, dashes):
-            path = " ".join(f"{_short(x)},{_short(y)}" for x, y in points)
-            style = f' stroke-dasharray="{" ".join(map(_short, dashes))}"' if dashes else ""
-            return f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{width:.2g}"{style}/>'
-        case Dot(x, y, radius, fill, edge, opacity, edge_width):
-            style = f' stroke="{edge}" stroke-width="{edge_width:g}"' if edge else ""
-            style += f' fill-opacity="{opacity:g}"' * (opacity < 1)
-            return f'<circle cx="{_short(x)}" cy="{_short(y)}" r="{_short(radius)}" fill="{fill}"{style}/>'
-        case Box():
-            left, top, across, down = map(_short, mark[:4])
-            return f'<rect x="{left}" y="{top}" width="{across}" height="{down}" fill="{mark.fill}"/>'
-
-
-def _short(length: float) -> str:
-    return f"{length:.1f}".removesuffix(".0")
+def _tidied(parent: Element, links: Mapping[str, str]) -> list[Element]:
+    """Its children, without the style sheet and the groups' ids, which would act on the whole page."""
+    kept: list[Element] = []
+    for element in parent:
+        element.tag, element.tail = element.tag.rpartition("}")[2], None
+        if element.tag in ("metadata", "style"):
+            continue
+        element[:] = _tidied(element, links)
+        element.text = element.text if element.tag == "text" else None
+        hint, key = read_tooltip(element.attrib.pop("id", None) if element.tag == "g" else None)
+        element.attrib = {
+            name.replace(f"{{{_XLINK}}}", "xlink:"): short
+            for name, value in element.items()
+            if (short := _NEEDLESS.sub("", value).replace(f"'{FONT}'", _FONTS))
+        }
+        if hint:
+            element.insert(0, fromstring(f"<title>{escape(hint)}</title>"))
+        if key in links:
+            element.tag, element.attrib = "a", {"href": links[key]}
+        kept += element[:] if element.tag == "g" and not (hint or element.attrib) else [element]
+    return kept
