@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from covgenes._output import layout
 from covgenes.errors import warn
-from covgenes.plots.described import Described
+from covgenes.plots.described_sets import Described
 from covgenes.plots.dots import draw_dots, listed
 from covgenes.plots.drawing import Drawing
 from covgenes.plots.genome import draw_genome_wide
 from covgenes.plots.grid import draw_contrasts
-from covgenes.plots.paper import draw_overview
-from covgenes.plots.portrait import Portrait, Views
+from covgenes.plots.print_figures import draw_overview
+from covgenes.plots.set_panels import Portrait, Views
 
 if TYPE_CHECKING:
     from anndata import AnnData

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from covgenes._resampling import alignment
+from covgenes._resampling.centring import Centring
 from covgenes._resampling.design import Design
-from covgenes._resampling.kernels import Centring
 from covgenes._resampling.maximum import set_maxima
 from covgenes._resampling.traces import set_traces, with_offsets
 

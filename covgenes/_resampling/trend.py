@@ -6,8 +6,8 @@ the true trait by that, unless every other order of the trait is treated alike.
 
 import numpy as np
 
+from covgenes._resampling.centring import Centring
 from covgenes._resampling.compiling import kernel
-from covgenes._resampling.kernels import Centring
 
 
 def refitted_trend(gram: np.ndarray, ranks: np.ndarray, centring: Centring) -> np.ndarray:

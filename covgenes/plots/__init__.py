@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, ParamSpec
 from covgenes.plots import heatmaps, inputs, pairs, samples, scores, shares
 from covgenes.plots.canvas import Spec
 from covgenes.plots.drawing import Drawing
-from covgenes.plots.paper import (
+from covgenes.plots.print_figures import (
     contrast_grid,
     dot_plot,
     genome_wide,

@@ -10,11 +10,11 @@ from matplotlib.patches import ConnectionPatch
 from covgenes._output import leading
 from covgenes._output.wording import count, probability
 from covgenes.errors import InputError
-from covgenes.plots import colours, evidence, lettering
-from covgenes.plots.described import Described, key_of, name_of
+from covgenes.plots import colours, fonts, significance
+from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.drawing import ONE_COLUMN, Drawing, Panel
-from covgenes.plots.guides import Legend
-from covgenes.plots.lettering import SMALL
+from covgenes.plots.fonts import SMALL
+from covgenes.plots.legends import Legend
 from covgenes.plots.style import dot, margin_text, round_ticks, shifted
 from covgenes.plots.tooltips import tooltip
 
@@ -46,20 +46,20 @@ def plot_dots(ax: Axes, described: Described, rows: list[Any]) -> None:
     """y runs downwards, in points at the printed size."""
     fdr, sizes, y = described.fdr, [row.n_features for row in rows], 0.0
     effects = [row.effect_size if row.effect_size > 0 else 0 for row in rows]
-    shade = evidence.Evidence.of([row.qvalue for row in rows], fdr)
+    shade = significance.Evidence.of([row.qvalue for row in rows], fdr)
     for heading, section in groupby(enumerate(rows), lambda each: _heading(each[1], fdr)):
         _plot_heading(ax, heading, y)
         y += _HEADING
         for place, row in section:
             name, height = _name(row), _LINE * len(_name(row)) + 11
-            middle, radius = y + height / 2, evidence.radius(row.n_features, max(sizes))
+            middle, radius = y + height / 2, significance.radius(row.n_features, max(sizes))
             margin_text(ax, _NAMES - 3.5, y + 5, str(place + 1), size=SMALL, color=colours.QUIET, ha="right")
             texts = [margin_text(ax, _NAMES, y + 5 + _LINE * k, line) for k, line in enumerate(name)]
             margin_text(ax, _NAMES, y + height - 6, _note(described, row), size=SMALL, color=colours.QUIET)
             margin_text(ax, _RIGHT - 1, middle, probability(row.qvalue), side=1, ha="right")
             head = dot(radius, shade.fill(row.qvalue), colours.INK, linestyle="-", markevery=[1])
             lollipop = ax.plot([0, effects[place]], [middle, middle], color=colours.GREY, **head)
-            tooltip([*lollipop, *texts], evidence.hint(row), key_of(row))
+            tooltip([*lollipop, *texts], significance.hint(row), key_of(row))
             y += height
     ax.set(xlim=(0, 1.12 * max(effects) or 1), ylim=(y + 2, 0), yticks=[], xlabel="Effect size")
     ax.spines["left"].set_visible(False)
@@ -68,7 +68,7 @@ def plot_dots(ax: Axes, described: Described, rows: list[Any]) -> None:
     if rows[0].qvalue <= fdr:
         shade.bar(ax, _NAMES, 8)
     ends = sorted({min(sizes), max(sizes)})
-    samples = [(dot(evidence.radius(size, ends[-1]), colours.WHITE, colours.INK), f"{size:,}") for size in ends]
+    samples = [(dot(significance.radius(size, ends[-1]), colours.WHITE, colours.INK), f"{size:,}") for size in ends]
     Legend(samples, -_NAMES, "Features").plot(ax, _NAMES, 27)
 
 
@@ -87,14 +87,14 @@ def _heading(row: Any, fdr: float) -> str:
 
 
 def _name(row: Any) -> list[str]:
-    return lettering.wrap(name_of(row), -_NAMES - 6)
+    return fonts.wrap(name_of(row), -_NAMES - 6)
 
 
 def _note(described: Described, row: Any) -> str:
     """A line on what changed."""
-    change = evidence.specific_change(row) if row.is_specific else described.strongest_pair(key_of(row))
+    change = significance.specific_change(row) if row.is_specific else described.strongest_pair(key_of(row))
     note = " · ".join(filter(None, [change, count(row.n_similar, "similar set") if row.n_similar else ""]))
-    return lettering.fit(note, -_NAMES - 6, SMALL)
+    return fonts.fit(note, -_NAMES - 6, SMALL)
 
 
 def _caption(described: Described, contrast: str, rows: list[Any]) -> str:

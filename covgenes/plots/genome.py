@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from covgenes.errors import InputError
-from covgenes.plots import colours, lettering
+from covgenes.plots import colours, fonts
 from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing, Panel
-from covgenes.plots.guides import Legend, colour_bar, swatch
-from covgenes.plots.lettering import SMALL
+from covgenes.plots.fonts import SMALL
+from covgenes.plots.legends import Legend, colour_bar, swatch
 from covgenes.plots.style import number, round_ticks, shifted
 
 _MOST_PANELS, _MOST_LEVELS = 4, 7
@@ -29,7 +29,7 @@ def draw_genome_wide(notes: Mapping[str, Any]) -> Drawing:
     fills, key, below = _colours(found["colour"], found["labels"], width - 24)
     drawing = Drawing(width, room + 32 + below)
     for place, name in enumerate(groups):
-        title = lettering.fit(name, room - 8, bold=True)
+        title = fonts.fit(name, room - 8, bold=True)
         plot = partial(plot_components, found=found, group=place, title=title, fills=fills, key=key)
         drawing.panels.append(Panel(plot, 24 + room * place, 19, room - 8, room - 9))
     which = "that carry most of the genome-wide difference" if found["carried"] else "that vary most"
@@ -66,7 +66,7 @@ def _colours(column: Mapping[str, Any] | None, labels: list[int], room: float) -
     """Each sample's colour, what draws their key, and its height."""
     if not column:
         return [colours.series(label) for label in labels], None, 0
-    name = lettering.fit(column["name"], 110, SMALL)
+    name = fonts.fit(column["name"], 110, SMALL)
     if column["numeric"]:
         values = np.array(column["values"], float)
         low, high = np.nanmin(values), np.nanmax(values)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from covgenes.plots import colours, lettering
-from covgenes.plots.lettering import SMALL
+from covgenes.plots import colours, fonts
+from covgenes.plots.fonts import SMALL
 
 _WIDTHS = (66, 48)  # tried in turn
 _LINE = 6.2
@@ -42,8 +42,8 @@ def _choices(name: str, place: np.ndarray, radius: float) -> Iterator[tuple[list
     """Lines, their box, and how they are aligned in it: first at the node's sides, then above and below."""
     (x, y), gap = place, radius + 1.5
     for room in _WIDTHS:
-        lines = lettering.wrap(name, room, SMALL, most=3)
-        across, down = max(lettering.width(line, SMALL) for line in lines), _LINE * len(lines)
+        lines = fonts.wrap(name, room, SMALL, most=3)
+        across, down = max(fonts.width(line, SMALL) for line in lines), _LINE * len(lines)
         sides = ((x + gap, 0.0), (x - gap - across, 1.0))
         corners = [(left, y - rise * down, share) for rise in (0.5, 0.2, 0.8) for left, share in sides]
         corners += [

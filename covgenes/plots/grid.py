@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 
 from covgenes._output import leading
 from covgenes.errors import InputError
-from covgenes.plots import colours, evidence, lettering
-from covgenes.plots.described import Described, key_of, name_of
+from covgenes.plots import colours, fonts, significance
+from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing, Panel
-from covgenes.plots.guides import Legend
+from covgenes.plots.legends import Legend
 from covgenes.plots.style import dot, margin_text
 from covgenes.plots.tooltips import tooltip
 
@@ -37,10 +37,10 @@ def dot_grid(
     """`cells` goes by the numbers of the row and the column, and `ring` says what a ring around a dot means."""
     width = ONE_COLUMN if len(columns) <= 8 else TWO_COLUMNS
     step = min((width - _NAMES - 4) / len(columns), 56)
-    is_flat = all(lettering.width(name) <= step - 3 for name in columns)
+    is_flat = all(fonts.width(name) <= step - 3 for name in columns)
     step = step if is_flat else min(step, 20)
-    names, lines = [lettering.fit(name, 80) for name in columns], [lettering.wrap(name, _NAMES - 2) for name in rows]
-    top, height = 12 if is_flat else max(map(lettering.width, names)) + 6, sum(_LINE * len(own) + 5 for own in lines)
+    names, lines = [fonts.fit(name, 80) for name in columns], [fonts.wrap(name, _NAMES - 2) for name in rows]
+    top, height = 12 if is_flat else max(map(fonts.width, names)) + 6, sum(_LINE * len(own) + 5 for own in lines)
     plot = partial(plot_grid, rows=lines, columns=names, cells=cells, fdr=fdr, ring=ring, rotation=0 if is_flat else 90)
     return Drawing(width, top + height + 24, panels=[Panel(plot, _NAMES + 4, top, step * len(columns), height)])
 
@@ -56,7 +56,10 @@ def plot_grid(
 ) -> None:
     """Each row's name comes as its lines. y runs downwards, in points at the printed size."""
     heights = np.array([_LINE * len(lines) + 5 for lines in rows])
-    middles, shade = heights.cumsum() - heights / 2, evidence.Evidence.of([cell.qvalue for cell in cells.values()], fdr)
+    middles, shade = (
+        heights.cumsum() - heights / 2,
+        significance.Evidence.of([cell.qvalue for cell in cells.values()], fdr),
+    )
     for lines, middle in zip(rows, middles, strict=True):
         ax.axhline(middle, color=colours.GRID)
         for k, line in enumerate(lines):
@@ -67,7 +70,7 @@ def plot_grid(
             tooltip(ax.plot(column, middles[row], **style), cell.hint, cell.key)
     ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(heights.sum(), 0), yticks=[], frame_on=False)
     ax.xaxis.tick_top()
-    ax.tick_params(length=0, labelsize=lettering.SIZE)
+    ax.tick_params(length=0, labelsize=fonts.SIZE)
     ax.set_xticks(range(len(columns)), columns, rotation=rotation)
     shade.bar(ax, -_NAMES - 3, 8)
     key = [(_MISS, "not significant")] + [(_RING, ring)] * any(cell.is_ringed for cell in cells.values())
@@ -88,7 +91,7 @@ def draw_contrasts(described: Described, most: int = N_ROWS) -> Drawing:
     cells: dict[tuple[int, int], Cell] = {}
     for row in chain(leading.all_hits(chosen, fdr).itertuples(), tested.itertuples()):
         if (row.collection, row.set_id) in places and row.contrast in contrasts:
-            cell = Cell(row.qvalue, row.is_specific, f"{row.contrast}: {evidence.hint(row)}", key_of(row))
+            cell = Cell(row.qvalue, row.is_specific, f"{row.contrast}: {significance.hint(row)}", key_of(row))
             cells.setdefault((places[row.collection, row.set_id], contrasts.index(row.contrast)), cell)
     drawing = dot_grid([names[key] for key in places], contrasts, cells, fdr, "more than the rest of the genome")
     which = "each contrast" if len(contrasts) == len(described.contrasts) else f"the first {len(contrasts)} contrasts"

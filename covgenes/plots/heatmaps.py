@@ -11,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from covgenes.errors import InputError, examples
-from covgenes.plots import lettering
+from covgenes.plots import fonts
 from covgenes.plots.canvas import Canvas, Spec, label, named_ticks, scale, titled
 from covgenes.plots.colours import BLUE_TO_RED, PALE, PURPLE_TO_ORANGE
 from covgenes.plots.drawing import TWO_COLUMNS, Drawing, Panel
+from covgenes.plots.fonts import SMALL
 from covgenes.plots.groups import Group, Grouped, correlation_matrix
-from covgenes.plots.guides import colour_bar
-from covgenes.plots.lettering import SMALL
+from covgenes.plots.legends import colour_bar
 from covgenes.plots.style import margin_text, number, shifted
 
 if TYPE_CHECKING:
@@ -104,14 +104,14 @@ class Heatmaps:
 
     def drawing(self) -> Drawing:
         """All panels in one row."""
-        labels, n_panels = [lettering.fit(name, 70, SMALL) for name in self.labels], len(self.matrices) + 1
-        margin = max(lettering.width(name, SMALL) for name in labels) + 3
+        labels, n_panels = [fonts.fit(name, 70, SMALL) for name in self.labels], len(self.matrices) + 1
+        margin = max(fonts.width(name, SMALL) for name in labels) + 3
         cell = min((TWO_COLUMNS - margin - 1 - _GAP * (n_panels - 1)) / n_panels / len(labels), 30)
         side, size = cell * len(labels), min(SMALL, 1.1 * cell)
-        first, second = (lettering.fit(name, side / 2 - 5, bold=True) for name in self.compared)
+        first, second = (fonts.fit(name, side / 2 - 5, bold=True) for name in self.compared)
         titles = [*self.matrices, f"{second} \N{MINUS SIGN} {first}"]
         drawing = Drawing(TWO_COLUMNS, 11 + side + margin + 20)
-        for place, title in enumerate(lettering.fit(title, side + _GAP, bold=True) for title in titles):
+        for place, title in enumerate(fonts.fit(title, side + _GAP, bold=True) for title in titles):
             plot = partial(self.plot, place=place, title=title, labels=labels, size=size, margin=margin)
             drawing.panels.append(Panel(plot, margin + place * (side + _GAP), 11, side, side))
         return drawing

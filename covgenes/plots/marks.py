@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Rectangle
 
 from covgenes.plots.colours import INK
-from covgenes.plots.lettering import SIZE
+from covgenes.plots.fonts import SIZE
 
 
 class Text(NamedTuple):

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from covgenes._output.wording import count
-from covgenes.plots import colours, evidence
-from covgenes.plots.described import Described, key_of, name_of
+from covgenes.plots import colours, significance
+from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.dots import N_LISTED, listed
 from covgenes.plots.drawing import ONE_COLUMN, Drawing, Panel
+from covgenes.plots.fonts import SMALL
 from covgenes.plots.graph_labels import place_labels
 from covgenes.plots.graph_layout import arrange
-from covgenes.plots.guides import Legend, swatch
-from covgenes.plots.lettering import SMALL
+from covgenes.plots.legends import Legend, swatch
 from covgenes.plots.style import dot
 from covgenes.plots.tooltips import tooltip
 
@@ -63,7 +63,7 @@ def plot_map(
                 x, y, str(place + 1), size=SMALL, color=ink, weight="bold", ha="center", va="center_baseline"
             )
             artists += [rank, *labels[place]]
-        tooltip(artists, evidence.hint(row), key_of(row))
+        tooltip(artists, significance.hint(row), key_of(row))
     legend.plot(ax, 1, 8)
 
 
@@ -88,7 +88,7 @@ def _likeness(sets: list[list[str]]) -> np.ndarray:
 def _colours(described: Described, rows: list[Any], hits: pd.DataFrame) -> tuple[list[str], Legend, str]:
     """Each node's colour, the legend, and a sentence that explains them."""
     if rows[0].is_specific:
-        kinds = [evidence.specific_change(row) if row.is_specific else "" for row in rows]
+        kinds = [significance.specific_change(row) if row.is_specific else "" for row in rows]
         by_kind = {kind: colours.OF_CHANGE[row.specific_change] for kind, row in zip(kinds, rows, strict=True) if kind}
         if len(set(by_kind.values())) < len(by_kind):  # one change in several groups
             kinds = [f"coupling {row.specific_change}" if kind else "" for kind, row in zip(kinds, rows, strict=True)]

@@ -9,9 +9,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from covgenes.errors import InputError
-from covgenes.plots import colours, lettering
+from covgenes.plots import colours, fonts
 from covgenes.plots.drawing import Drawing, Panel
-from covgenes.plots.guides import Legend
+from covgenes.plots.legends import Legend
 from covgenes.plots.style import dot, number
 from covgenes.plots.tooltips import tooltip
 
@@ -58,7 +58,7 @@ def plot_pairs(ax: Axes, pairs: list[dict[str, Any]], names: dict[str, str]) -> 
             tooltip([ax.add_artist(edge)], hint)
     ax.plot(*np.transpose(list(places.values())), **dot(2.2, colours.INK, colours.WHITE))
     for feature, (x, y) in places.items():
-        name = lettering.fit(names[feature], WIDTH / 2 - abs(x) - 7)
+        name = fonts.fit(names[feature], WIDTH / 2 - abs(x) - 7)
         ax.text(x + 6 * np.sign(x), y, name, ha="left" if x > 0 else "right", va="center")
     _legend(pairs).plot(ax, 1, 10)
 
@@ -74,7 +74,7 @@ def _line(change: str) -> dict[str, Any]:
 def _legend(pairs: list[dict[str, Any]]) -> Legend:
     present = [change for change in _DASHES if any(pair["change"] == change for pair in pairs)]
     samples = [(_line(change) | {"linewidth": 1.4}, _MEANINGS.get(change, change)) for change in present]
-    return Legend(samples, WIDTH - 1, f"In {lettering.fit(pairs[0]['group_2'], 70)}:")
+    return Legend(samples, WIDTH - 1, f"In {fonts.fit(pairs[0]['group_2'], 70)}:")
 
 
 def _neighbours_together(pairs: list[dict[str, Any]]) -> list[str]:

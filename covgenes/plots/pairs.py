@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from covgenes.errors import InputError
-from covgenes.plots import colours, lettering, style
+from covgenes.plots import colours, fonts, style
 from covgenes.plots.canvas import Canvas, Spec, label, named_ticks, points, titled
 from covgenes.plots.drawing import Drawing, Panel
+from covgenes.plots.fonts import SMALL
 from covgenes.plots.groups import Group, Grouped, correlation_matrix
-from covgenes.plots.guides import Legend, swatch
-from covgenes.plots.lettering import SMALL
+from covgenes.plots.legends import Legend, swatch
 from covgenes.plots.style import dot, round_ticks, shifted
 
 if TYPE_CHECKING:
@@ -150,12 +150,12 @@ def plot_scatter(ax: Axes, panel: Scatter, side: float, legend: Legend | None) -
     for k, ellipse in enumerate(panel.ellipses):
         ax.plot(*ellipse.T, color=colours.series(k), linewidth=0.7)
     round_ticks(ax.yaxis, 5)
-    ax.set_ylabel(lettering.fit(panel.names[1], side + 10))
+    ax.set_ylabel(fonts.fit(panel.names[1], side + 10))
     if panel.is_variance:
-        ax.set_xticks(range(n_groups), [lettering.fit(group.name, side / n_groups, SMALL) for group in panel.groups])
+        ax.set_xticks(range(n_groups), [fonts.fit(group.name, side / n_groups, SMALL) for group in panel.groups])
     else:
         round_ticks(ax.xaxis, 5)
-        ax.set_xlabel(lettering.fit(panel.names[0], side + 16))
+        ax.set_xlabel(fonts.fit(panel.names[0], side + 16))
     if legend:
         legend.plot(ax, 0, 27)
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from covgenes.plots.colours import GRID, INK
-from covgenes.plots.lettering import FONT, SIZE, SMALL
+from covgenes.plots.fonts import FONT, SIZE, SMALL
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": FONT,

@@ -7,7 +7,7 @@ import pandas as pd
 from covgenes._explain.influence import LEVEL
 from covgenes._output.plan_text import Notes
 from covgenes._output.wording import kind_of, led_by, probability, rests_on, unit_of
-from covgenes.plots.portrait import MAINLY
+from covgenes.plots.set_panels import MAINLY
 
 _SAME_SPREAD = 1.05
 _CHANGES = {"gained": "more tightly coupled", "lost": "less tightly coupled", "rewired": "coupled in another pattern"}

@@ -11,7 +11,7 @@ from covgenes._output.plan_text import Notes
 from covgenes._output.wording import kind_of
 from covgenes.plots import pairs
 from covgenes.plots.canvas import Spec
-from covgenes.plots.described import Described, Key, key_of
+from covgenes.plots.described_sets import Described, Key, key_of
 from covgenes.plots.dots import draw_dots
 from covgenes.plots.drawing import ONE_COLUMN
 from covgenes.plots.genome import draw_genome_wide
@@ -19,9 +19,9 @@ from covgenes.plots.grid import draw_contrasts
 from covgenes.plots.groups import drawable
 from covgenes.plots.inputs import filter_counts, set_sizes
 from covgenes.plots.overlap_map import draw_map
-from covgenes.plots.portrait import MAX_POINTS, Portrait, Views
 from covgenes.plots.samples import sample_overview
 from covgenes.plots.scores import agreement, calibration, distributions, with_both_pvalues
+from covgenes.plots.set_panels import MAX_POINTS, Portrait, Views
 from covgenes.plots.shares import gene_shares
 from covgenes.report.gallery import Gallery, Plot
 from covgenes.report.sets import DescribedSet

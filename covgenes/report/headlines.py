@@ -9,7 +9,7 @@ import pandas as pd
 from covgenes._explain.genome_wide import extent, sentences
 from covgenes._output.leading import SPECIFIC, seen_by
 from covgenes._output.wording import kind_of, listing, rests_on
-from covgenes.plots.described import Described, key_of
+from covgenes.plots.described_sets import Described, key_of
 from covgenes.report.descriptions import hangs
 
 # The warnings that change how the findings are to be read.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covgenes.plots.described import Described, Key
+from covgenes.plots.described_sets import Described, Key
 
 if TYPE_CHECKING:
     from anndata import AnnData

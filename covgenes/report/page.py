@@ -10,9 +10,9 @@ from jinja2 import Environment
 from covgenes._output import genes, plan_text, wording
 from covgenes._prepare.matching import WHOLE_MATRIX
 from covgenes.methods import METHODS
-from covgenes.plots.described import Described, key_of
-from covgenes.plots.evidence import specific_change
+from covgenes.plots.described_sets import Described, key_of
 from covgenes.plots.scores import MAX_POINTS
+from covgenes.plots.significance import specific_change
 from covgenes.report import descriptions, figures, links, protocol
 from covgenes.report.headlines import headlines
 from covgenes.report.membership import Members

@@ -9,7 +9,7 @@ import pandas as pd
 
 from covgenes._output.leading import SPECIFIC, distinct, seen_by
 from covgenes._output.tables import SET_KEY
-from covgenes.plots.described import Described, Key, key_of
+from covgenes.plots.described_sets import Described, Key, key_of
 from covgenes.plots.dots import N_LISTED
 
 MAX_DESCRIBED = 200

@@ -9,7 +9,7 @@ from covgenes._output.leading import SPECIFIC
 from covgenes._output.tables import SET_KEY
 from covgenes._output.wording import unit_of
 from covgenes.errors import shortened
-from covgenes.plots.described import Described, Key
+from covgenes.plots.described_sets import Described, Key
 from covgenes.report.links import ADDRESSES
 from covgenes.report.membership import Members, index_members
 from covgenes.report.wording import WHY_UNTESTED

@@ -12,8 +12,8 @@ from simulations.runs import rejected
 import covgenes
 from covgenes import CovgenesWarning, InputError, Preprocessing
 from covgenes._prepare import cells
+from covgenes._resampling.centring import Centring
 from covgenes._resampling.design import Design
-from covgenes._resampling.kernels import Centring
 from covgenes._screen import donor_matrices
 
 COUNTS = Preprocessing(transform="counts")

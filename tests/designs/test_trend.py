@@ -11,8 +11,8 @@ from simulations.runs import rejected
 import covgenes
 from covgenes import InputError
 from covgenes._prepare.columns import thirds
+from covgenes._resampling.centring import Centring
 from covgenes._resampling.design import Design
-from covgenes._resampling.kernels import Centring
 from covgenes._resampling.trend import refitted_trend
 
 pytestmark = pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 import covgenes
 from covgenes._output.figures import write_figures
-from covgenes.plots.described import Described
-from covgenes.plots.portrait import Portrait, Views
+from covgenes.plots.described_sets import Described
+from covgenes.plots.set_panels import Portrait, Views
 from covgenes.report import page as page_module
 from covgenes.report import write_report
 

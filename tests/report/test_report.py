@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import covgenes
 from covgenes import plots
 from covgenes._output import layout
-from covgenes.plots.portrait import Portrait
+from covgenes.plots.set_panels import Portrait
 from covgenes.report import write_report
 
 expect.set_options(timeout=60_000)

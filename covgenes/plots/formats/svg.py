@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 from covgenes._output.xml_text import escape
+from covgenes.plots.fonts import FONT
 from covgenes.plots.formats.artists import as_figure
-from covgenes.plots.lettering import FONT
 from covgenes.plots.style import print_style
 from covgenes.plots.tooltips import as_text, read_tooltip
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.blas import serial_blas
-from covgenes._resampling.kernels import Centring
+from covgenes._resampling.centring import Centring
 from covgenes._resampling.observations import Observations
 from covgenes.stats.frobenius import Contrasts, centred_kernel, marks_of
 from covgenes.stats.specific.background import among_random, has_background

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from covgenes.plots.described import Described, key_of
+from covgenes.plots.described_sets import Described, key_of
+from covgenes.plots.deviations import draw_spreads
 from covgenes.plots.dots import N_LISTED, draw_dots
 from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing
 from covgenes.plots.genome import draw_genome_wide
@@ -11,8 +12,7 @@ from covgenes.plots.grid import N_ROWS, draw_contrasts
 from covgenes.plots.groups import Grouped
 from covgenes.plots.overlap_map import draw_map
 from covgenes.plots.pair_graph import draw_pairs
-from covgenes.plots.portrait import Portrait, Views
-from covgenes.plots.spreads import draw_spreads
+from covgenes.plots.set_panels import Portrait, Views
 
 if TYPE_CHECKING:
     from anndata import AnnData

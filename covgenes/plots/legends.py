@@ -11,8 +11,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from covgenes.plots import lettering
-from covgenes.plots.lettering import SMALL
+from covgenes.plots import fonts
+from covgenes.plots.fonts import SMALL
 from covgenes.plots.style import dot, shifted
 
 Entry = tuple[dict[str, Any], str]  # the arguments of a Line2D, and what it means
@@ -24,11 +24,11 @@ class Legend:
 
     def __init__(self, entries: Sequence[Entry], room: float, title: str = ""):
         self._title, self._styles = title, [style for style, _ in entries]
-        self._indent = lettering.width(title, SMALL) + _GAP if title else 0
+        self._indent = fonts.width(title, SMALL) + _GAP if title else 0
         self._handle = max((style.get("markersize", 12) for style in self._styles), default=0)
         room, extra = room - self._indent + _GAP, self._handle + _PAD + _GAP
-        self._labels = [lettering.fit(label, room - extra, SMALL) for _, label in entries]
-        widths = np.array([lettering.width(label, SMALL) + extra for label in self._labels])
+        self._labels = [fonts.fit(label, room - extra, SMALL) for _, label in entries]
+        widths = np.array([fonts.width(label, SMALL) + extra for label in self._labels])
         fitting = [n for n in range(2, len(widths) + 1) if sum(map(max, np.array_split(widths, n))) <= room]
         self._n_columns = max(fitting, default=1)
         self.height = _ROW * math.ceil(len(entries) / self._n_columns)
@@ -67,7 +67,7 @@ def colour_bar(ax: Axes, right: float, below: float, title: str, scale: tuple[st
     corner = ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
     points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + corner
     ax.text(right, -below, title, size=SMALL, va="center", transform=points)
-    inset = ax.inset_axes((right + lettering.width(title, SMALL) + 5, -below - 2.2, 56, 4.4), transform=points)
+    inset = ax.inset_axes((right + fonts.width(title, SMALL) + 5, -below - 2.2, 56, 4.4), transform=points)
     steps = LinearSegmentedColormap.from_list("", scale, 29)  # with 50 or more, the bar would be a bitmap
     bar = ax.figure.colorbar(ScalarMappable(cmap=steps), cax=inset, orientation="horizontal")
     bar.set_ticks(np.linspace(0, 1, len(ends)).tolist(), labels=ends)

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 
 from covgenes._output.wording import probability
 from covgenes.plots import colours
-from covgenes.plots.described import name_of
-from covgenes.plots.guides import colour_bar
+from covgenes.plots.described_sets import name_of
+from covgenes.plots.legends import colour_bar
 
 
 @dataclass(frozen=True)

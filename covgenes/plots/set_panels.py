@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from covgenes._output.wording import count, kind_of, point_of, probability
-from covgenes.plots import colours, evidence, lettering, pairs
-from covgenes.plots.described import Described, key_of, name_of
+from covgenes.plots import colours, fonts, pairs, significance
+from covgenes.plots.described_sets import Described, key_of, name_of
+from covgenes.plots.deviations import draw_spreads
 from covgenes.plots.drawing import TWO_COLUMNS, Drawing, Text
+from covgenes.plots.fonts import LARGE
 from covgenes.plots.groups import Grouped, correlation_matrix, drawable, rows_by_group
 from covgenes.plots.heatmaps import Heatmaps
-from covgenes.plots.lettering import LARGE
 from covgenes.plots.pair_graph import WIDTH, draw_pairs
-from covgenes.plots.spreads import draw_spreads
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -129,13 +129,16 @@ class Portrait:
 
     def drawing(self) -> Drawing:
         """For print: the heatmaps, above the network and either the variances or the strongest pairs."""
-        row, name = self.row, lettering.fit(name_of(self.row), TWO_COLUMNS - 2, LARGE, bold=True)
+        row, name = self.row, fonts.fit(name_of(self.row), TWO_COLUMNS - 2, LARGE, bold=True)
         test = "the set-specific test" if row.is_specific else row.method
         facts = [row.set_id] * (row.set_id != name_of(row)) + [count(row.n_features, "feature")]
-        facts += [f"q = {probability(row.qvalue)} by {test}", evidence.specific_change(row) if row.is_specific else ""]
+        facts += [
+            f"q = {probability(row.qvalue)} by {test}",
+            significance.specific_change(row) if row.is_specific else "",
+        ]
         facts = list(filter(None, [*facts, "shown without the genome-wide axes" * self._is_local]))
         drawing = Drawing(TWO_COLUMNS, caption=f"{name_of(row)}: {', '.join(facts)}.")
-        subtitle = lettering.fit(" · ".join(facts), TWO_COLUMNS - 2)
+        subtitle = fonts.fit(" · ".join(facts), TWO_COLUMNS - 2)
         drawing.add(Text(0, 5, name, LARGE, bold=True), Text(0, 15, subtitle, colour=colours.QUIET))
         heatmaps, caption = self.heatmaps()
         drawing.place(_captioned(heatmaps.drawing(), caption), 0, 23, "a")

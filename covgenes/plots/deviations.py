@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from covgenes.plots import colours, lettering
+from covgenes.plots import colours, fonts
 from covgenes.plots.drawing import Drawing, Panel
 from covgenes.plots.groups import Group
-from covgenes.plots.guides import Legend, swatch
+from covgenes.plots.legends import Legend, swatch
 from covgenes.plots.style import dot, margin_text, round_ticks
 from covgenes.plots.tooltips import tooltip
 
@@ -16,8 +16,8 @@ _ROW = 8.5
 
 
 def draw_spreads(groups: list[Group], labels: list[str], width: float) -> Drawing:
-    labels = [lettering.fit(name, 80) for name in labels]
-    left, height = max(map(lettering.width, labels)) + 6, _ROW * len(labels) + 3
+    labels = [fonts.fit(name, 80) for name in labels]
+    left, height = max(map(fonts.width, labels)) + 6, _ROW * len(labels) + 3
     legend = Legend([(swatch(colours.series(k)), group.name) for k, group in enumerate(groups)], width - left)
     panel = Panel(partial(plot_spreads, groups=groups, labels=labels, legend=legend), left, 1, width - 8 - left, height)
     caption = "Each feature's standard deviation in each group."

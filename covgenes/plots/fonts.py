@@ -17,7 +17,9 @@ def width(text: str, size: float = SIZE, bold: bool = False) -> float:
 
 @cache
 def _advance(character: str, bold: bool) -> float:
-    font = get_font(findfont(FontProperties(family=[FONT], style="normal", stretch="normal", weight="bold" if bold else "normal")))
+    font = get_font(
+        findfont(FontProperties(family=[FONT], style="normal", stretch="normal", weight="bold" if bold else "normal"))
+    )
     font.set_size(100, 72)
     return font.load_glyph(font.get_char_index(ord(character))).linearHoriAdvance / 65536 / 100
 
