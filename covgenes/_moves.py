@@ -38,6 +38,12 @@ MOVES = {
     "covgenes.io.source": "covgenes.io.text.files",
     "covgenes.io.table": "covgenes.io.text.table",
     "covgenes.io.xlsx": "covgenes.io.text.xlsx",
+    "covgenes.plots.described": "covgenes.plots.described_sets",
+    "covgenes.plots.evidence": "covgenes.plots.significance",
+    "covgenes.plots.lettering": "covgenes.plots.fonts",
+    "covgenes.plots.paper": "covgenes.plots.print_figures",
+    "covgenes.plots.portrait": "covgenes.plots.set_panels",
+    "covgenes.plots.spreads": "covgenes.plots.deviations",
 }
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, ParamSpec
 
+from covgenes._moves import old_attributes
 from covgenes.plots import heatmaps, inputs, pairs, samples, scores, shares
 from covgenes.plots.canvas import Spec
 from covgenes.plots.drawing import Drawing
@@ -26,6 +27,7 @@ from covgenes.plots.print_figures import (
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+__getattr__ = old_attributes(__name__)
 _Arguments = ParamSpec("_Arguments")
 
 

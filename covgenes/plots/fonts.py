@@ -2,13 +2,26 @@
 
 import re
 from functools import cache
+from pathlib import Path
 
-from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib import get_data_path
+from matplotlib.ft2font import FT2Font
 
 FONT = "DejaVu Sans"  # Matplotlib ships it, and it has Greek and Cyrillic
 SIZE, SMALL, LARGE = 6.0, 5.2, 7.0  # points; journals ask for 5 to 7
 _BREAKS = re.compile(r"(?<=[ _/])")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def font_file(bold: bool) -> Path:
+    return Path(get_data_path(), "fonts/ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
+
+
+def font(bold: bool) -> FT2Font:
+    """For measuring, at 100 points."""
+    face = FT2Font(str(font_file(bold)))
+    face.set_size(100, 72)
+    return face
 
 
 def width(text: str, size: float = SIZE, bold: bool = False) -> float:
@@ -17,11 +30,8 @@ def width(text: str, size: float = SIZE, bold: bool = False) -> float:
 
 @cache
 def _advance(character: str, bold: bool) -> float:
-    font = get_font(
-        findfont(FontProperties(family=[FONT], style="normal", stretch="normal", weight="bold" if bold else "normal"))
-    )
-    font.set_size(100, 72)
-    return font.load_glyph(font.get_char_index(ord(character))).linearHoriAdvance / 65536 / 100
+    face = font(bold)
+    return face.load_glyph(face.get_char_index(ord(character))).linearHoriAdvance / 65536 / 100
 
 
 def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
