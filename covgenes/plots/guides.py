@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from covgenes.plots import colours, fonts
 from covgenes.plots.drawing import Box, Dot, Drawing, Line, Mark, Text
-from covgenes.plots.lettering import SMALL
+from covgenes.plots.fonts import SMALL
 from covgenes.plots.style import number
 
 _TICK = 2
