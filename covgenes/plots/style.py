@@ -1,9 +1,10 @@
 """How the figures for print look, and places beside an Axes, in points."""
 
+import gc
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import matplotlib.style
@@ -46,8 +47,11 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def print_style() -> Iterator[None]:
     """Draw and save within this. The caller's own settings have no effect there, and are back afterwards."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings(), ExitStack() as stack:
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # an SVG's viewer has other fonts
+        if gc.isenabled():  # collecting among a figure's many objects while they live takes a quarter of the time
+            gc.disable()
+            stack.callback(gc.enable)
         yield
 
 

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 def write_pdf(drawing: "Drawing", path: Path) -> None:
     metadata = {"Title": path.stem, "Subject": drawing.caption, "Creator": "covgenes", "CreationDate": None}
-    figure = as_figure(drawing)
     with print_style():
+        figure = as_figure(drawing)
         if hasattr(Text, "set_fontfeatures"):  # Matplotlib 3.11 would embed a second font for the ff of "Effect"
             for text in figure.findobj(Text):
                 text.set_fontfeatures(["-liga"])
