@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 CORES ?= 2
 
-.PHONY: run test lint
+.PHONY: run test lint generate
 
 run: $(INSTALLED)  ## the leukaemia example; the results go to out/
 	$(BIN)/covgenes run --config config/config.yaml --out out --cores $(CORES)
@@ -15,8 +15,12 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check workflow
 	$(BIN)/snakemake --lint
+
+generate: $(INSTALLED)  ## after a change to a setting, a column or a public docstring
+	$(BIN)/python scripts/generate.py
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,76 +1,51 @@
-from covgenes import io as io
-from covgenes import plots as plots
-from covgenes import report as report
-from covgenes.collection import Collection, GeneSet
-from covgenes.combining import combine_studies
-from covgenes.errors import CovgenesWarning, InputError
-from covgenes.io import load_study, read_collections
-from covgenes.methods import METHODS, compare
-from covgenes.results import Results, read_matrix, read_results
-from covgenes.screening import ScreenOptions, screen
-from covgenes.settings import Preprocessing
-from covgenes.stats.box_m import box_m
-from covgenes.stats.cosine import cosine, cosine_correlation
-from covgenes.stats.frobenius import frobenius
-from covgenes.stats.generalized_cosine import generalized_cosine
-from covgenes.stats.gsnca import gsnca
-from covgenes.stats.method import Method
-from covgenes.stats.one_sample import compound_symmetry, identity, sphericity, uncorrelated_blocks
-from covgenes.stats.proportionality import proportionality
-from covgenes.stats.result import Result
-from covgenes.stats.single import Options
-from covgenes.stats.srivastava_yanagihara import schott, srivastava, sy_ratio, sy_trace
-from covgenes.stats.whole_matrix import specific
-from covgenes.stats.yu_li_xue import bonferroni, cai_liu_xia, cauchy, fisher, li_chen, stouffer, tippett, weighted
-from covgenes.stats.zheng import zheng, zheng_dense
-from covgenes.stats.zheng_power import zheng_optimal_weights, zheng_power
+from . import io as io
+from . import plots as plots
+from . import report as report
+from .collection import Collection as Collection
+from .collection import GeneSet as GeneSet
+from .combining import combine_studies as combine_studies
+from .errors import CovgenesWarning as CovgenesWarning
+from .errors import InputError as InputError
+from .io import load_study as load_study
+from .io import read_collections as read_collections
+from .methods import METHODS as METHODS
+from .methods import compare as compare
+from .results import Results as Results
+from .results import read_matrix as read_matrix
+from .results import read_results as read_results
+from .screening import ScreenOptions as ScreenOptions
+from .screening import screen as screen
+from .settings import Preprocessing as Preprocessing
+from .stats.box_m import box_m as box_m
+from .stats.cosine import cosine as cosine
+from .stats.cosine import cosine_correlation as cosine_correlation
+from .stats.frobenius import frobenius as frobenius
+from .stats.generalized_cosine import generalized_cosine as generalized_cosine
+from .stats.gsnca import gsnca as gsnca
+from .stats.method import Method as Method
+from .stats.one_sample import compound_symmetry as compound_symmetry
+from .stats.one_sample import identity as identity
+from .stats.one_sample import sphericity as sphericity
+from .stats.one_sample import uncorrelated_blocks as uncorrelated_blocks
+from .stats.proportionality import proportionality as proportionality
+from .stats.result import Result as Result
+from .stats.single import Options as Options
+from .stats.srivastava_yanagihara import schott as schott
+from .stats.srivastava_yanagihara import srivastava as srivastava
+from .stats.srivastava_yanagihara import sy_ratio as sy_ratio
+from .stats.srivastava_yanagihara import sy_trace as sy_trace
+from .stats.whole_matrix import specific as specific
+from .stats.yu_li_xue import bonferroni as bonferroni
+from .stats.yu_li_xue import cai_liu_xia as cai_liu_xia
+from .stats.yu_li_xue import cauchy as cauchy
+from .stats.yu_li_xue import fisher as fisher
+from .stats.yu_li_xue import li_chen as li_chen
+from .stats.yu_li_xue import stouffer as stouffer
+from .stats.yu_li_xue import tippett as tippett
+from .stats.yu_li_xue import weighted as weighted
+from .stats.zheng import zheng as zheng
+from .stats.zheng import zheng_dense as zheng_dense
+from .stats.zheng_power import zheng_optimal_weights as zheng_optimal_weights
+from .stats.zheng_power import zheng_power as zheng_power
 
 __version__: str
-__all__ = [
-    "METHODS",
-    "Collection",
-    "CovgenesWarning",
-    "GeneSet",
-    "InputError",
-    "Method",
-    "Options",
-    "Preprocessing",
-    "Result",
-    "Results",
-    "ScreenOptions",
-    "bonferroni",
-    "box_m",
-    "cai_liu_xia",
-    "cauchy",
-    "combine_studies",
-    "compare",
-    "compound_symmetry",
-    "cosine",
-    "cosine_correlation",
-    "fisher",
-    "frobenius",
-    "generalized_cosine",
-    "gsnca",
-    "identity",
-    "li_chen",
-    "load_study",
-    "proportionality",
-    "read_collections",
-    "read_matrix",
-    "read_results",
-    "schott",
-    "screen",
-    "specific",
-    "sphericity",
-    "srivastava",
-    "stouffer",
-    "sy_ratio",
-    "sy_trace",
-    "tippett",
-    "uncorrelated_blocks",
-    "weighted",
-    "zheng",
-    "zheng_dense",
-    "zheng_optimal_weights",
-    "zheng_power",
-]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from covgenes._combine.combination import combine
-from covgenes._combine.opening import Source, named
+from covgenes._combine.sources import Source, named
 from covgenes.errors import InputError
 
 

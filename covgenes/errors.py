@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 WarningKind = Literal[
     "input",  # a file is odd, or could be read in two ways
@@ -68,6 +68,22 @@ def collect_warnings() -> Iterator[dict[str, str]]:
     with warnings.catch_warnings(action="always", category=CovgenesWarning):
         warnings.showwarning = collect  # type: ignore[assignment]
         yield kinds
+
+
+@contextmanager
+def noting_warnings() -> Iterator[dict[str, str]]:
+    """Collect the warnings and pass them on as well, so that the caller has them even after an error."""
+    kinds: dict[str, str] = {}
+    try:
+        with collect_warnings() as kinds:
+            yield kinds
+    finally:
+        warn_again(kinds)
+
+
+def warn_again(kinds: dict[str, str]) -> None:
+    for message, kind in kinds.items():
+        warn(message, cast(WarningKind, kind))
 
 
 def print_any_name() -> None:

@@ -5,7 +5,6 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from covgenes import _defaults
 from covgenes.errors import InputError, nearest
 from covgenes.stats import (
     box_m,
@@ -84,7 +83,7 @@ def choose(
     if isinstance(names, str):
         names = [names]
     able = [name for name, method in METHODS.items() if kind in method.designs]
-    default = _defaults.METHOD_FOR_TWO if n_groups == 2 else _defaults.METHOD_FOR_MORE
+    default = "fisher" if n_groups == 2 else "zheng"
     names = list(dict.fromkeys(names or [default if default in able else able[0]]))
     check_names(names)
     for name in names:

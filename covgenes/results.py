@@ -8,32 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from covgenes._output import layout, staleness, tables
-from covgenes._output.genes import GENES, gene_table
-from covgenes._output.migration import migrate_provenance
+from covgenes._core import layout, staleness
+from covgenes._core.columns import DRIVERS, FLAG_OR_EMPTY, TABLES, TEXT, Table
+from covgenes._core.provenance import FORMAT, migrate_provenance
+from covgenes._explain.genes import gene_table, pair_table
 from covgenes.errors import InputError, warn
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-FORMAT = 2
 # A spreadsheet takes such text for a formula, unless an apostrophe leads. Text that has apostrophes
 # there already gets one more, so that reading can always take one off.
 _FORMULA = r"(?='*\s*(?![-+]\d+(?:\.\d+)?$)[-+=@])"
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # readers end a cell at the first, and UTF-8 cannot hold the others
-_TEXT_COLUMNS = {
-    column
-    for column, kind in (
-        tables.GENE_SETS
-        | tables.DETAILS
-        | tables.SPECIFIC
-        | tables.ESTIMATED
-        | tables.DRIVERS
-        | tables.GENE_SHARES
-        | GENES
-    ).items()
-    if kind == "object"
-} | {"genes"}
 # From 3.1, pandas reads floats exactly and no longer wants to be asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
@@ -78,8 +65,22 @@ class Results:
     provenance: dict[str, Any]
     genes: pd.DataFrame = field(default_factory=pd.DataFrame)
     out_of_date: bool = False
-    specific_drivers: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(tables.DRIVERS)))
+    specific_drivers: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(DRIVERS.types)))
     matrices: dict[str, "AnnData"] = field(default_factory=dict)
+
+
+def genes_of(results: Results) -> pd.DataFrame:
+    """Its table of genes, which results that a program put together itself may lack."""
+    return results.genes if len(results.genes.columns) else gene_table(*_of_hits(results))
+
+
+def pairs_of(results: Results) -> pd.DataFrame:
+    """A row for each contrast and top pair of a hit, strongest first."""
+    return pair_table(*_of_hits(results))
+
+
+def _of_hits(results: Results) -> tuple[pd.DataFrame, pd.DataFrame, float, pd.DataFrame]:
+    return results.gene_sets, results.drivers, results.provenance["config"]["fdr"], results.specific_drivers
 
 
 def read_results(folder: str | Path) -> Results:
@@ -98,7 +99,7 @@ def read_results(folder: str | Path) -> Results:
     folder = Path(folder)
     provenance = read_provenance(folder)
     paths = {name: folder / "results" / f"{name}.tsv" for name in _table_names(provenance)}
-    by_name = {name: _read_table(path) for name, path in paths.items()}
+    by_name = {name: _read_table(path, TABLES[name]) for name, path in paths.items()}
     if "genes" not in by_name:
         by_name["genes"] = gene_table(by_name["gene_sets"], by_name["drivers"], provenance["config"]["fdr"])
     return Results(**by_name, provenance=provenance, out_of_date=staleness.is_marked(folder))
@@ -120,7 +121,7 @@ def read_matrix(folder: str | Path, contrast: str) -> "AnnData":
     """
     from covgenes.io import open_study
 
-    path = Path(folder) / "work/contrasts" / layout.folder_name(contrast) / "filtered.h5ad"
+    path = layout.work_of(Path(folder), contrast) / "filtered.h5ad"
     current = [notes["name"] for notes in read_provenance(folder)["contrasts"]]
     if contrast not in current or not path.is_file():
         raise InputError(f"contrast: {folder} holds no matrix for {contrast!r}. Check the name, or run it again.")
@@ -182,11 +183,7 @@ def without_apostrophes(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table_names(provenance: dict[str, Any]) -> list[str]:
-    return [
-        name
-        for name in layout.TABLE_NAMES
-        if name not in ("genes", "specific_drivers") or provenance.get("format") != 1
-    ]
+    return [name for name, table in TABLES.items() if table.since_format <= provenance.get("format", FORMAT)]
 
 
 def _require(path: Path) -> None:
@@ -194,16 +191,11 @@ def _require(path: Path) -> None:
         raise InputError(f"folder: there is no {path}. Give the --out folder of a finished run.")
 
 
-def _read_table(path: Path) -> pd.DataFrame:
-    flags = {
-        column: kind
-        for column, kind in (tables.GENE_SETS | tables.DETAILS | tables.ESTIMATED).items()
-        if kind == "boolean"
-    }
+def _read_table(path: Path, declared: Table) -> pd.DataFrame:
     table = pd.read_csv(
         path,
         sep="\t",
-        dtype=dict.fromkeys(_TEXT_COLUMNS, object) | flags,
+        dtype={name: kind for name, kind in declared.types.items() if kind in (TEXT, FLAG_OR_EMPTY)},
         keep_default_na=False,
         na_values=[""],
         **_EXACT_FLOATS,

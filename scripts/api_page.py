@@ -1,4 +1,4 @@
-"""Write docs/api.md from the docstrings of the public names."""
+"""The text of docs/api.md, from the docstrings of the public names."""
 
 import inspect
 import re
@@ -15,7 +15,7 @@ INTRODUCTION = """# Python API
 
 Start with [`screen`](#screen), which runs a whole study in memory, or [`compare`](#compare), which tests one set.
 Bad input raises `InputError`. `covgenes.METHODS` maps each method's name to its [`Method`](#method).
-This page is made from the docstrings by `python scripts/api_page.py`; `help()` shows their examples too.
+This page is made from the docstrings by `make generate`; `help()` shows their examples too.
 """
 
 
@@ -63,7 +63,3 @@ def page() -> str:
         seen += fresh.values()
         blocks += [f"## {module.__name__}", *(block for pair in fresh.items() for block in _described(*pair))]
     return "\n\n".join(blocks) + "\n"
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), "utf-8")

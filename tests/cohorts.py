@@ -8,7 +8,7 @@ import pandas as pd
 import planted
 
 from covgenes import screen
-from covgenes._output import layout
+from covgenes._core import layout
 from covgenes.io import save_study
 from covgenes.results import write_table
 

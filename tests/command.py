@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from covgenes._output import layout
+from covgenes._core import layout
 
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from covgenes._output import tables
+from covgenes._core.columns import GENE_SETS
+from covgenes._explain import tables
 from covgenes.results import Results
 
 SYMBOLS = {"a": "ALPHA", "b": "BETA", "c": "SEPT2", "007": None, "e": "=1+1"}
@@ -41,7 +42,9 @@ def results(sets=SETS, specific=None):
             drivers.append(key | {"rank": rank} | names | groups | numbers)
         shares += [key | {"feature": each, "symbol": SYMBOLS[each], "share": 1 / len(members)} for each in members]
     gene_sets = pd.DataFrame(rows)
-    gene_sets = gene_sets.assign(**{column: np.nan for column in tables.GENE_SETS if column not in gene_sets})
+    gene_sets = gene_sets.assign(
+        **{column: np.nan for column in GENE_SETS.types if column not in gene_sets and "specific" not in column}
+    )
     features = pd.DataFrame({"contrast": "AB", "feature": list(SYMBOLS), "status": "kept"})
     provenance = {"config": {"fdr": 0.05}, "contrasts": [{"name": "AB", "groups": ["A", "B"]}]}
     summaries = tables.summary(gene_sets, 0.05), tables.set_sizes(gene_sets)

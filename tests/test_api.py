@@ -1,11 +1,9 @@
 """The public names have real types, and their docstrings describe every parameter."""
 
-import ast
 import inspect
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import api_page
 import pytest
@@ -26,14 +24,13 @@ def test_every_parameter_is_described(name):
     assert set(inspect.signature(FUNCTIONS[name]).parameters) <= set(re.findall(r"\w+", " ".join(headings)))
 
 
-def test_the_stub_imports_each_name_from_where_it_is_loaded():
-    stub = ast.parse(Path(covgenes.__file__).with_suffix(".pyi").read_text("utf-8"))
-    imported = {
-        alias.name: node.module for node in stub.body if isinstance(node, ast.ImportFrom) for alias in node.names
-    }
-    loaded = {name: f"covgenes.{module}" for name, module in covgenes._MODULE_OF.items()}
-    assert imported == loaded | dict.fromkeys(["io", "plots", "report"], "covgenes")
-    assert sorted(ast.literal_eval(stub.body[-1].value)) == covgenes.__all__
+def test_every_name_loads():
+    assert all(getattr(covgenes, name) is not None for name in [*covgenes.__all__, "io", "plots", "report"])
+
+
+def test_a_misspelt_option_of_screen_names_the_nearest():
+    with pytest.raises(TypeError, match=r"no option 'covariate'\. Did you mean 'covariates'"):
+        covgenes.screen(None, "group", covariate=["batch"])
 
 
 def test_the_options_that_editors_show_are_those_of_screen():

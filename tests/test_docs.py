@@ -3,6 +3,7 @@
 import re
 from importlib import import_module
 
+import generate
 import pytest
 from doc_tables import DOCS
 
@@ -25,3 +26,7 @@ def test_each_measured_table_is_shown_once():
     shown = re.findall(r"<!-- ([\w-]+) -->\n\|", "".join(page.read_text("utf-8") for page in PAGES))
     scripts = [import_module(path.stem) for path in (DOCS.parent / "scripts").glob("*.py")]
     assert sorted(shown) == sorted(name for script in scripts for name in getattr(script, "TABLES", ()))
+
+
+def test_what_is_generated_is_up_to_date():
+    assert [path.name for path, text in generate.files() if path.read_text("utf-8") != text] == [], "run make generate"

@@ -6,7 +6,7 @@ import pytest
 from simulations import example
 
 import covgenes
-from covgenes._output import layout
+from covgenes._core import layout
 from covgenes._prepare.contrast import group_sizes, prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")

@@ -5,7 +5,6 @@ import gc
 from typing import Any
 
 from covgenes._cli import flags
-from covgenes._output import plan_text
 from covgenes._workflow import precompile
 from covgenes._workflow.config import Config
 from covgenes._workflow.workers.memory import Memory
@@ -24,6 +23,7 @@ def _check(arguments: argparse.Namespace) -> int:
 
 def checked(config: Config, memory: Memory) -> Config:
     """Print the plan; or, before an error, the warnings so far, since they often name its cause."""
+    from covgenes._messages.plan import plan_text
     from covgenes._workflow.preflight import check
 
     gc.freeze()  # reading makes many objects, and each collection would go through the libraries too
@@ -33,7 +33,7 @@ def checked(config: Config, memory: Memory) -> Config:
         except InputError:
             print("".join(f"Warning: {warning}\n" for warning in warnings), end="", flush=True)
             raise
-    print(plan_text.plan(notes), flush=True)
+    print(plan_text(notes), flush=True)
     if not precompile.are_compiled():
         print(
             f"The first run also compiles its kernels, in roughly {precompile.COMPILING_SECONDS} seconds.", flush=True

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from covgenes import _defaults
 from covgenes.errors import InputError, collect_warnings
+from covgenes.settings import Reporting
 
 
 def register(commands: Any) -> None:
@@ -30,17 +30,18 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--fdr",
         type=float,
-        default=_defaults.FDR,
+        default=Reporting.fdr,
         metavar="N",
         help="the level at which the report counts a set as found (default: %(default)s)",
     )
 
 
 def _combine(arguments: argparse.Namespace) -> int:
-    from covgenes._combine import output
     from covgenes._combine.combination import combine
-    from covgenes._combine.findings import as_text
-    from covgenes._combine.opening import named
+    from covgenes._combine.sources import named
+    from covgenes._export import combination as output
+    from covgenes._messages.combination import as_text
+    from covgenes.report.combined import page
 
     if arguments.snakemake:
         raise InputError("combine does not use Snakemake, so it takes nothing after --.")
@@ -53,7 +54,7 @@ def _combine(arguments: argparse.Namespace) -> int:
     with collect_warnings() as warnings:
         combination = combine(sources, rename)
     record = output.provenance(combination, sources, rename, arguments.fdr, warnings)
-    output.write(combination, record, arguments.out)
+    output.write(combination, record, page(combination, record), arguments.out)
     print(as_text(combination, arguments.fdr), *(f"Warning: {warning}" for warning in warnings), sep="\n")
     print(f"Results are in {arguments.out}; start with {arguments.out / output.REPORT}")
     return 0

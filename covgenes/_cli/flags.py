@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from covgenes._workflow.config import Config, default_values, read_config, schema
+from covgenes._workflow.config import Config, default_values, read_config
 from covgenes.errors import InputError
 from covgenes.methods import METHODS
+from covgenes.settings import schema
 
 
 def add_parser(commands: Any, name: str, summary: str, *, needs_out: bool) -> argparse.ArgumentParser:
@@ -90,7 +91,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
             elif rule["type"] == "array":
                 options |= {"action": "extend", "nargs": "+"}
             default = f" (default: {known[key]})" if known.get(key) else ""
-            group.add_argument(_flag(key), help=rule["description"] + default, **options)
+            text = rule["description"].replace("`", "").replace("%", "%%")
+            group.add_argument(_flag(key), help=text + default, **options)
 
 
 def _cores(text: str) -> int:

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from covgenes._output import layout
+from covgenes._core import layout
 from covgenes.errors import InputError
 
 

@@ -9,8 +9,9 @@ from typing import Any
 
 from covgenes._cli import flags
 from covgenes._cli.check import checked
-from covgenes._output import exports, layout, staleness
-from covgenes._output.ownership import check_run_folder
+from covgenes._core import layout, staleness
+from covgenes._export import exports
+from covgenes._export.ownership import check_run_folder
 from covgenes._workflow import failures, resources
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import waiting_driver
@@ -87,7 +88,7 @@ def _status(out: Path, causes: list[str] | None, started: float) -> int:
 
 
 def _print_findings(out: Path) -> None:
-    from covgenes._output.findings_text import findings
+    from covgenes._messages.findings import findings
 
     if staleness.is_marked(out):  # Snakemake was asked for only a part of the workflow
         print(f"Warning: {staleness.EXPLANATION}")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from covgenes._combine.combined_table import SPECIFIC, join
+from covgenes._combine.harmonisation import line_up
 from covgenes._combine.independence import check_independent
-from covgenes._combine.joining import SPECIFIC, join
-from covgenes._combine.lining_up import line_up
-from covgenes._combine.opening import Source, open_studies
+from covgenes._combine.sources import Source, open_studies
 from covgenes._combine.study import Study
 from covgenes.errors import examples, warn
 

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from covgenes._combine.combination import Combination
+from covgenes._combine.combined_table import SPECIFIC
 from covgenes._combine.direction import SET
-from covgenes._combine.joining import SPECIFIC
 from covgenes._combine.study import Study
-from covgenes._output.tables import SET_KEY
-from covgenes.errors import shortened
-
-_TOP = 10
+from covgenes._core.columns import SET_KEY
 
 
 @dataclass(frozen=True)
@@ -54,24 +51,3 @@ def _specific_view(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.drop_duplicates(SET)
     own = rows.filter(regex="^specific_").rename(columns=lambda name: name.removeprefix("specific_"))
     return rows[[*SET_KEY, "set_name"]].join(own)
-
-
-def as_text(combination: Combination, fdr: float) -> str:
-    lines = []
-    for finding in findings(combination, fdr):
-        lines += [
-            f"Contrast {finding.contrast}, by {finding.method}: {', '.join(study.name for study in finding.studies)}",
-            f"  Of {len(finding.rows):,} tested sets, at an FDR of {fdr:g}, {finding.n_found:,} change in at least one "
-            f"study and {len(finding.replicated):,} in at least two.",
-        ]
-        if len(finding.replicated):
-            agree, disagree = map(finding.n_replicated_that, ("agree", "disagree"))
-            lines.append(f"  Of the latter, the directions agree for {agree:,} and disagree for {disagree:,}.")
-        top = finding.rows.head(_TOP)
-        top = top.assign(
-            set=top["set_name"].fillna(top["set_id"]).map(lambda name: shortened(name, 50)),
-            direction=top["direction"].fillna(""),
-        )
-        columns = ["set", "n_studies", "qvalue", "qvalue_replicated", "direction"]
-        lines += ["", top[columns].to_string(index=False, float_format="{:.2g}".format, na_rep=""), ""]
-    return "\n".join(lines)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._output.wording import kind_of
+from covgenes._core.design import StudyDesign
 from covgenes.errors import InputError
 from covgenes.results import read_matrix
 
@@ -43,8 +43,8 @@ class Study:
     new_labels: Mapping[str, str] = field(default_factory=dict)  # for the groups, as the run's matrix names them
 
     @property
-    def kind(self) -> str | None:
-        return kind_of(self.run.notes) if self.run else None
+    def design(self) -> StudyDesign | None:
+        return StudyDesign.from_notes(self.run.notes) if self.run else None
 
     @cached_property
     def centred(self) -> "Centred | None":

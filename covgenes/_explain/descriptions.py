@@ -1,6 +1,5 @@
 """What changed in some sets, from the real samples. None of it depends on the method that found them."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,20 @@ from anndata import AnnData
 from covgenes._explain import effects
 from covgenes._explain.drivers import Drivers, find_drivers
 from covgenes._resampling import alignment
+from covgenes._screen.task import Task
 from covgenes.stats.specific import local_view
 
 Columns = dict[str, np.ndarray]
 
 
-def describe_sets(
-    prepared: AnnData, sets: Sequence[np.ndarray], places: np.ndarray
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def describe_sets(prepared: AnnData, task: Task, places: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Of the sets at these places: a row for each set, for each top pair, and for each feature."""
     names, whole = list(prepared.uns["groups"]), _centred_groups(prepared, prepared.X.T)
-    variances = "donors" not in prepared.uns  # a cell's variances are mostly counting noise, and are not tested
-    pairs = [(0, len(names) - 1)] if "trait" in prepared.obs else []
+    sets, variances, pairs = (
+        task.members,
+        task.study_design.tests_variances,
+        task.study_design.described_pairs(len(names)),
+    )
     found = {place: effects.describe([z[:, sets[place]] for z in whole], pairs, variances) for place in places}
     ids, symbols = prepared.var_names.to_numpy(), prepared.var["symbol"].to_numpy()
     described: dict[int, dict[str, Any]] = {}
@@ -46,14 +47,14 @@ def describe_sets(
     return pd.DataFrame.from_dict(described, orient="index"), _named(_stack(drivers), prepared), table
 
 
-def specific_drivers(prepared: AnnData, sets: Sequence[np.ndarray], hits: pd.DataFrame) -> pd.DataFrame:
+def specific_drivers(prepared: AnnData, task: Task, hits: pd.DataFrame) -> pd.DataFrame:
     """The pairs whose correlation changed most, in the view of the part that found each set-specific hit."""
     if hits.empty:
         return pd.DataFrame({"tested": np.zeros(0, int)})
-    names, rows = list(prepared.uns["groups"]), []
+    names, sets, rows = list(prepared.uns["groups"]), task.members, []
     for is_local, found in hits.groupby(hits["specific_part"] != "stands out"):
         whole = _centred_groups(prepared, local_view(prepared.X.T, _sizes(prepared)) if is_local else prepared.X.T)
-        if "donors" not in prepared.uns:
+        if task.study_design.tests_variances:
             whole = [effects.standardize([z])[0] if len(z) > 1 else z for z in whole]
         for name, places in found.groupby("specific_group")["tested"]:
             pair = 0, names.index(name)

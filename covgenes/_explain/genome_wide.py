@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from covgenes._prepare.columns import numbers_in
+from covgenes._prepare.phenotype_columns import numbers_in
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.design import Design, centred_ranks, codes
 from covgenes.io.text.numbers import UnreadableNumber
@@ -188,75 +188,3 @@ def _colour(columns: list[dict[str, Any]], table: pd.DataFrame) -> dict[str, Any
     column = table.iloc[:, [str(title) for title in table].index(name)]
     values = [None if np.isnan(x) else x for x in _numbers(column).tolist()] if numeric else _texts(column)
     return {"name": name, "numeric": numeric, "values": values}
-
-
-def extent(description: dict[str, Any] | None) -> str:
-    """The one verdict on a contrast in which random sets differ too."""
-    if description and description["pvalue"] > DIFFERS_BELOW:
-        return (
-            "Random sets often differ too, through their variances or a few pairs each, rather than through a "
-            "genome-wide change in correlations."
-        )
-    return "The groups differ throughout, so random sets often differ too."
-
-
-def sentences(description: dict[str, Any], groups: Sequence[str]) -> list[str]:
-    """A description in plain words.
-
-    Parameters
-    ----------
-    description
-        From `describe`.
-    groups
-        The groups' names, in the order of their codes.
-    """
-    pvalue, axes = description["pvalue"], description["axes"]
-    evidence = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.2g}"
-    coupling = _by_group([f"{value:.2f}" for value in description["coupling"]], groups)
-    typical = f"The typical correlation of two features, beyond chance, is {coupling}"
-    if pvalue > DIFFERS_BELOW:
-        verdict = f"Over all features together, the groups' correlations do not clearly differ ({evidence})."
-        return [f"{verdict} {typical}.", *_suspects(axes, groups)]
-
-    lines = [
-        f"The groups' correlations differ across the genome ({evidence}). {typical}, "
-        f"and it differs between groups by {description['difference']:.2f}."
-    ]
-    share = f"{description['carried']:.0%}"
-    if description["carried"] < 0.5:
-        lines.append(
-            f"The difference is spread widely: removing the {len(axes)} axes along which samples vary "
-            f"that carry most of it removes only {share}."
-        )
-    else:
-        variance = _by_group([f"{value:.0%}" for value in axes[0]["variance"]], groups)
-        lines.append(
-            f"A few axes along which samples vary carry the difference: removing {len(axes)} of them removes {share}. "
-            f"The main one, principal component {axes[0]['number']}, holds this share of the variance: {variance}."
-        )
-    suspects = _suspects([axis for axis in axes if axis["carried"] >= LEAST_EXPLAINED], groups)
-    if not suspects and description["carried"] >= 0.5:
-        lines.append(
-            "No column of the sample table goes with the axes that carry it. "
-            "Cell mix, sample quality or an unrecorded batch could be the cause."
-        )
-    return lines + suspects
-
-
-def _suspects(axes: list[dict[str, Any]], groups: Sequence[str]) -> list[str]:
-    lines = [
-        f"Principal component {axis['number']} goes with "
-        + _joined([f"'{c['name']}' ({c['explained']:.0%} of its variance in {groups[c['group']]})" for c in columns])
-        + "."
-        for axis in axes
-        if (columns := axis["columns"])
-    ]
-    return lines and [*lines, "If such a column is a batch or another nuisance, add it to covariates and run again."]
-
-
-def _by_group(figures: list[str], groups: Sequence[str]) -> str:
-    return _joined([f"{figure} in {group}" for figure, group in zip(figures, groups, strict=True)])
-
-
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

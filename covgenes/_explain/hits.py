@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._explain import background, influence, one_gene
+from covgenes._core.columns import SET_KEY
+from covgenes._explain import influence, one_gene, random_sets
 from covgenes._explain.descriptions import describe_sets, specific_drivers
 from covgenes._explain.overlap import representatives
-from covgenes._output.tables import SET_KEY, Tables, most_significant_first
+from covgenes._explain.tables import most_significant_first
 from covgenes._resampling.sequential import Tester
 from covgenes._screen.task import Task
 
@@ -19,7 +20,9 @@ _GENES_TRIED = 3
 _FEW_PERMUTATIONS = 4_096
 
 
-def explain(prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, executor: Executor) -> Tables:
+def explain(
+    prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, executor: Executor
+) -> dict[str, pd.DataFrame]:
     """Describe the significant sets, or a method's best few where it has none, and the set-specific hits."""
     table = most_significant_first(table)
     tested = table[table["status"] == "ok"]
@@ -29,10 +32,10 @@ def explain(prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, exec
     specific = table[table["specific_qvalue"] <= fdr].sort_values("specific_pvalue", kind="stable")
     shown = table.loc[hits.index.union(specific.index)]
     if shown.empty:
-        return Tables(table)
+        return {"gene_sets": table}
 
-    describing = executor.submit(describe_sets, prepared, task.members, np.unique(shown["tested"]))
-    pairing = executor.submit(specific_drivers, prepared, task.members, specific.drop_duplicates("tested"))
+    describing = executor.submit(describe_sets, prepared, task, np.unique(shown["tested"]))
+    pairing = executor.submit(specific_drivers, prepared, task, specific.drop_duplicates("tested"))
     checks, retested = [], []
     for method in task.tester.methods:
         rows = hits[hits["method"] == method.name]
@@ -40,15 +43,15 @@ def explain(prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, exec
             own = pd.DataFrame({"representative": _representatives(task, rows)})
             tester = replace(task.tester, methods=[method])
             checks.append(own if method.whole_matrix else own.join(_check_hits(task, tester, rows, executor)))
-            retested += [] if method.whole_matrix or task.design.cells is not None else [(tester, rows)]
+            retested += [] if method.whole_matrix or not task.study_design.tests_new_sets else [(tester, rows)]
     described, drivers, shares = describing.result()
     table = table.join(shown[["tested"]].join(described, on="tested").drop(columns="tested"))
     table = table.join(pd.concat(checks)) if checks else table
     table = table.join(_by_gene(prepared, task, shown, drivers, retested, executor))
     table["specific_representative"] = _representatives(task, specific)
     sets = shown[[*SET_KEY, "tested"]].drop_duplicates()
-    parts = (drivers, shares, pairing.result())
-    return Tables(table, *(sets.merge(part, on="tested").drop(columns="tested") for part in parts))
+    parts = {"drivers": drivers, "gene_shares": shares, "specific_drivers": pairing.result()}
+    return {"gene_sets": table} | {name: sets.merge(part, on="tested") for name, part in parts.items()}
 
 
 def _representatives(task: Task, rows: pd.DataFrame) -> pd.Series:
@@ -83,7 +86,7 @@ def _check_hits(task: Task, tester: Tester, rows: pd.DataFrame, executor: Execut
             "statistic_without": lowest,
             "pvalue_without": without,
             "hangs_on_one_sample": (rows["pvalue"] <= influence.LEVEL) & (without > influence.LEVEL),
-            "random_percentile": background.percentiles(
+            "random_percentile": random_sets.percentiles(
                 tester, task.observations, members, rows["statistic"].to_numpy(), executor
             ),
         },

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from covgenes._explain import leaving_out
+from covgenes._explain import leave_one_out
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.sequential import Tester
 from covgenes.stats import frobenius
@@ -24,13 +24,13 @@ def most_influential(tester: Tester, sets: list[np.ndarray], executor: Executor)
         pool = Pool(tester.values, design, permuted=True)
         cells = len(sets) * len(design.labels) * len(design.sizes) ** 2
         slices = np.array_split(np.arange(len(sets)), min(len(sets), _FEWEST_SLICES + cells // _CELLS_AT_ONCE))
-        found = executor.map(lambda part: leaving_out.weakest(pool, [sets[place] for place in part], method), slices)
+        found = executor.map(lambda part: leave_one_out.weakest(pool, [sets[place] for place in part], method), slices)
         units, lowest = map(np.concatenate, zip(*found, strict=True))
     elif method.statistic is frobenius.FROBENIUS.statistic:
-        units, lowest = leaving_out.least(frobenius.without_each(Pool(tester.values, design, permuted=True), sets))
+        units, lowest = leave_one_out.least(frobenius.without_each(Pool(tester.values, design, permuted=True), sets))
     else:
         each = executor.map(lambda unit: _statistics_without(tester, sets, unit), range(design.units.max() + 1))
-        units, lowest = leaving_out.least(np.column_stack(list(each)))
+        units, lowest = leave_one_out.least(np.column_stack(list(each)))
     return np.where(np.isnan(lowest), -1, units), lowest
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 
-from covgenes import _defaults
+from covgenes._core import constants
 from covgenes._prepare import cells as single_cells
 from covgenes._prepare import repeats
 from covgenes._prepare.donors import by_donor, refuse_varying, sums, varies_within
@@ -71,8 +71,8 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
     columns = _checked_columns(chosen, covariates, contrast)
     values, features = filter_features(values, study.var, list(chosen.table["id"]), preprocessing)
     design = design_of(chosen.table, len(chosen.groups))
-    if design.trend is not None:  # the trait may move the means, in proportion or only in order
-        columns = np.c_[columns, chosen.table["trait"], design.trend]
+    if design.trait is not None:  # the trait may move the means, in proportion or only in order
+        columns = np.c_[columns, chosen.table["trait"], design.trait]
     if columns.size:
         values = adjusted(values.T, design, columns).T
     if contrast.sum_by and not contrast.subjects and chosen.named[contrast.sum_by].duplicated().any():
@@ -83,7 +83,7 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
         )
     elif contrast.subjects:
         repeats.warn_of_idle_subjects(chosen, contrast.subjects)
-    elif not are_cells and len(values) <= _defaults.MAX_SAMPLES:
+    elif not are_cells and len(values) <= constants.MAX_SAMPLES:
         repeats.warn_of_repeats(chosen, phenotypes, values, contrast)
     return _matrix(values, chosen, features, phenotypes, contrast, covariates, {"covariate_columns": columns})
 
@@ -158,15 +158,15 @@ def _with_enough_cells(study: AnnData, cells: Selection, column: str, preprocess
 
 def refuse_too_large(study: AnnData, contrast: Contrast) -> None:
     """By the ids and phenotypes alone, so that the values need not be read."""
-    if study.n_obs * study.n_vars > _defaults.MAX_CELLS and not (contrast.sum_by or contrast.cells_by):
+    if study.n_obs * study.n_vars > constants.MAX_CELLS and not (contrast.sum_by or contrast.cells_by):
         _check_size(len(choose_samples(study, contrast).table), study.n_vars)
 
 
 def _check_size(n_samples: int, n_features: int) -> None:
-    if n_samples * n_features > _defaults.MAX_CELLS or n_features > _defaults.MAX_FEATURES:
+    if n_samples * n_features > constants.MAX_CELLS or n_features > constants.MAX_FEATURES:
         raise InputError(
-            f"{n_samples:,} samples x {n_features:,} features is over the limit of {_defaults.MAX_FEATURES:,} features "
-            f"and {_defaults.MAX_CELLS:,} values. Select fewer, or set cells_by or sum_by if the samples are cells."
+            f"{n_samples:,} samples x {n_features:,} features is over the limit of {constants.MAX_FEATURES:,} features "
+            f"and {constants.MAX_CELLS:,} values. Select fewer, or set cells_by or sum_by if the samples are cells."
         )
 
 

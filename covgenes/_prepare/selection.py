@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes import _defaults
-from covgenes._prepare.columns import (
-    THIRDS,
+from covgenes._core import constants
+from covgenes._core.design import THIRDS
+from covgenes._prepare.phenotype_columns import (
     as_amounts,
     as_trait,
     holds_categories,
@@ -180,7 +180,7 @@ def _groups(labels: pd.Series, contrast: Contrast, order: Sequence[str]) -> list
     groups = list(contrast.groups or dict.fromkeys(level for level in [*order, *sorted(present)] if level in present))
     _check_levels(groups, labels, f"groups: among the chosen samples, {contrast.group_by}")
     _warn_of_lookalikes(groups, labels, contrast.group_by)
-    is_too_fine = len(groups) > _defaults.MAX_GROUPS or (
+    is_too_fine = len(groups) > constants.MAX_GROUPS or (
         len(groups) > 8 and labels[labels != ""].value_counts().min() < 4
     )
     if is_too_fine and not contrast.groups and holds_numbers(pd.Series(groups)):
@@ -188,9 +188,9 @@ def _groups(labels: pd.Series, contrast: Contrast, order: Sequence[str]) -> list
             f"group_by: {contrast.group_by!r} holds {len(groups)} different numbers, too many to be groups. "
             "To test for a trend along them, set continuous to true (--continuous). Or name the groups."
         )
-    if len(set(groups)) < len(groups) or not 2 <= len(groups) <= _defaults.MAX_GROUPS:
+    if len(set(groups)) < len(groups) or not 2 <= len(groups) <= constants.MAX_GROUPS:
         raise InputError(
-            f"groups: 2 to {_defaults.MAX_GROUPS} different levels of {contrast.group_by!r} are needed, not "
+            f"groups: 2 to {constants.MAX_GROUPS} different levels of {contrast.group_by!r} are needed, not "
             f"{examples(groups)}. Check group_by, or name the groups."
         )
     return groups

@@ -44,7 +44,7 @@ def adjusted(values: np.ndarray, design: Design, covariates: np.ndarray) -> np.n
 
 def _label_columns(design: Design) -> np.ndarray:
     indicators = np.eye(len(design.sizes))[design.labels]
-    return indicators if design.trend is None else np.hstack([indicators, unit_columns(design.trend[:, None])])
+    return indicators if design.trait is None else np.hstack([indicators, unit_columns(design.trait[:, None])])
 
 
 def unit_columns(covariates: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ class Design:
     """The rows that are tested, one group after another. Labels move only between rows of one block.
 
     `subjects` numbers each row's subject, where that is known; a subject has one row for each of its labels.
-    With `trend`, the centred ranks of a trait, there is one group and those ranks are the labels.
+    With `trait`, which holds its centred ranks, there is one group and those ranks are the labels.
     With `cells`, a row is no sample but a donor's covariance matrix, worth that many typical cells, and
     `covariates` (rows x columns) may act on those matrices.
     """
@@ -21,7 +21,7 @@ class Design:
     sizes: np.ndarray
     blocks: np.ndarray
     subjects: np.ndarray | None = None
-    trend: np.ndarray | None = None
+    trait: np.ndarray | None = None
     cells: np.ndarray | None = None
     covariates: np.ndarray | None = None
 
@@ -42,12 +42,12 @@ class Design:
 
     def take(self, rows: np.ndarray) -> "Design":
         """The design of some rows, given in rising order."""
-        blocks, subjects, trend, cells, covariates = (
+        blocks, subjects, trait, cells, covariates = (
             None if part is None else part[rows]
-            for part in (self.blocks, self.subjects, self.trend, self.cells, self.covariates)
+            for part in (self.blocks, self.subjects, self.trait, self.cells, self.covariates)
         )
         sizes = np.bincount(self.labels[rows], minlength=len(self.sizes))
-        return replace(Design.of(sizes, blocks, subjects, trend), cells=cells, covariates=covariates)
+        return replace(Design.of(sizes, blocks, subjects, trait), cells=cells, covariates=covariates)
 
     @property
     def bounds(self) -> np.ndarray:
@@ -56,6 +56,11 @@ class Design:
     @property
     def labels(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @property
+    def marks(self) -> np.ndarray:
+        """The labels as rows x columns: an indicator for each group, or the one column of a trait."""
+        return np.eye(len(self.sizes))[self.labels] if self.trait is None else self.trait[:, None]
 
     @property
     def units(self) -> np.ndarray:
@@ -69,7 +74,7 @@ class Design:
     @property
     def is_of_groups(self) -> bool:
         """Whether it compares groups of samples, which is what the papers' tests do."""
-        return self.trend is None and self.cells is None
+        return self.trait is None and self.cells is None
 
     @property
     def strata(self) -> np.ndarray:
@@ -83,7 +88,7 @@ class Design:
         keys = np.random.default_rng([seed, start]).random((count, len(strata)))
         orders = np.empty(keys.shape, int)
         orders[:, np.argsort(strata, kind="stable")] = np.argsort(keys + strata, axis=1, kind="stable")
-        if self.trend is None:  # rounding then depends on the groups alone, so the true ones give an exact tie
+        if self.trait is None:  # rounding then depends on the groups alone, so the true ones give an exact tie
             for group in np.split(orders, self.bounds[1:-1], axis=1):
                 group.sort(axis=1)
         return orders
@@ -95,7 +100,7 @@ class Design:
     def least_pvalue(self) -> float:
         """Groups that are alike in every stratum can trade places, and most statistics then stay the same."""
         counts = self._counts()
-        if self.trend is not None:
+        if self.trait is not None:
             return (1 + np.array_equal(counts, counts[:, ::-1])) / self.n_relabellings()
         alike = np.unique(counts, axis=1, return_counts=True)[1]
         return exp(sum(lgamma(n + 1) for n in alike)) / self.n_relabellings()
@@ -106,7 +111,7 @@ class Design:
 
     def _counts(self) -> np.ndarray:
         """Rows, by stratum and label."""
-        strata, labels = self.strata, self.labels if self.trend is None else codes(self.trend)
+        strata, labels = self.strata, self.labels if self.trait is None else codes(self.trait)
         counts = np.zeros((strata.max() + 1, labels.max() + 1), int)
         np.add.at(counts, (strata, labels), 1)
         return counts

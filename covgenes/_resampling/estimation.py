@@ -2,22 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from covgenes._resampling import tail
-
-if TYPE_CHECKING:
-    from covgenes.stats.method import Method
+from covgenes._resampling.statistic import Statistic
 
 FEWEST_PERMUTATIONS = 512  # to which a tail is fitted
 COUNT_ON_FROM = 10  # exceedances: counting is then at least halfway to its end
 _UNLIKELY = 0.001
 
 
-def stand_ins(methods: Sequence["Method"]) -> dict[int, "Method"]:
+def stand_ins(methods: Sequence[Statistic]) -> dict[int, Statistic]:
     """By row, the methods whose tails are fitted in place of those that have a step."""
     return {
         row: replace(method, statistic=method.without_step, uses_maximum=False)

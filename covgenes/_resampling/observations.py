@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from covgenes._core.design import StudyDesign
 from covgenes._resampling.design import Design
 
 
@@ -32,13 +33,19 @@ class Observations:
     def values(self) -> np.ndarray:
         return self.compute()
 
+    @cached_property
+    def study_design(self) -> StudyDesign:
+        return StudyDesign.of(
+            of_cells=self.design.cells is not None,
+            has_trait=self.design.trait is not None,
+            has_subjects=self.design.subjects is not None,
+            has_repeats=self.has_repeats,
+        )
+
     @property
-    def kind(self) -> str:
-        if self.design.cells is not None:
-            return "cells"
-        if self.design.trend is not None:
-            return "trend"
-        return "subjects" if self.design.is_paired or self.n_views > 1 else "groups"
+    def has_repeats(self) -> bool:
+        """Whether some subject stands in several rows, or has replicates."""
+        return self.design.is_paired or self.n_views > 1
 
     @property
     def views(self) -> list[np.ndarray]:
@@ -46,8 +53,8 @@ class Observations:
 
     def lines(self, sets: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Where in `values` some sets of features are."""
-        if self.design.cells is not None:
-            n = len(self.design.cells)
+        if self.study_design.of_cells:
+            n = len(self.design.labels)
             return [np.arange(n) + n * self._blocks[members.tobytes()] for members in sets]
         if self.n_views == 1:
             return list(sets)

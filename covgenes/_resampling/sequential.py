@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from covgenes._resampling.batch import Batch, Pool
 from covgenes._resampling.blas import serial_blas, worker_threads
 from covgenes._resampling.design import Design, batches
 from covgenes._resampling.estimation import Tails, stand_ins
-
-if TYPE_CHECKING:
-    from covgenes.stats.method import Method
+from covgenes._resampling.statistic import Statistic
 
 # One record for each method and set. `drawn` counts permutations; `used` those that gave a statistic.
 # `estimate` is 0 until a tail is fitted, and NaN if that could not be trusted.
@@ -33,6 +31,7 @@ OK = b"ok"
 _TIE = 1e-5  # well above single-precision rounding
 _CELLS_AT_ONCE = 1_000_000  # sets x labellings x groups^2
 
+_Method = TypeVar("_Method", bound=Statistic)
 Run = list[tuple[int, int]]  # batches that are computed together
 
 
@@ -43,7 +42,7 @@ def is_estimate(scores: np.ndarray) -> np.ndarray:
 def evaluate(
     pool: Pool,
     sets: Sequence[np.ndarray],
-    methods: Sequence["Method"],
+    methods: Sequence[Statistic],
     wanted: np.ndarray,
     orders: np.ndarray,
     bounds: np.ndarray,
@@ -71,7 +70,7 @@ def evaluate(
                 yield row, part[chosen], statistics
 
 
-def _floors(batch: Batch, methods: Sequence["Method"], wanted: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+def _floors(batch: Batch, methods: Sequence[Statistic], wanted: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
     floors = np.full((len(batch.sets), len(batch.orders)), np.inf)
     for method, chosen, threshold in zip(methods, wanted, thresholds, strict=True):
         if method.uses_maximum and chosen.any():
@@ -81,7 +80,7 @@ def _floors(batch: Batch, methods: Sequence["Method"], wanted: np.ndarray, thres
     return floors
 
 
-def as_labelled(pool: Pool, sets: Sequence[np.ndarray], methods: Sequence["Method"], wanted: np.ndarray) -> np.ndarray:
+def as_labelled(pool: Pool, sets: Sequence[np.ndarray], methods: Sequence[Statistic], wanted: np.ndarray) -> np.ndarray:
     """Statistics under the true labels, as methods x sets; NaN where they are not wanted."""
     statistics = np.full(wanted.shape, np.nan)
     identity = np.arange(pool.bounds[-1])[None]
@@ -91,7 +90,7 @@ def as_labelled(pool: Pool, sets: Sequence[np.ndarray], methods: Sequence["Metho
 
 
 def statistics(
-    pool: Pool, sets: Sequence[np.ndarray], method: "Method", orders: np.ndarray, bounds: np.ndarray
+    pool: Pool, sets: Sequence[np.ndarray], method: Statistic, orders: np.ndarray, bounds: np.ndarray
 ) -> np.ndarray:
     """One method's statistics, as sets x labellings."""
     results = np.empty((len(sets), len(orders)))
@@ -101,12 +100,12 @@ def statistics(
 
 
 @dataclass(frozen=True)
-class Tester:
+class Tester(Generic[_Method]):
     """Tests sets, given as rows of `values` (features x samples), with the same permutations for all."""
 
     values: np.ndarray
     design: Design
-    methods: Sequence["Method"]
+    methods: Sequence[_Method]
     seed: int
     stop_after: int | None
 
@@ -150,7 +149,8 @@ class Tester:
         pool, substitutes = Pool(self.values, self.design, permuted=True), stand_ins(self.methods)
         last = np.broadcast_to(cap, wanted.shape)[wanted].max()
         queue = [run for run in self._runs(last, threads) if run[0][0] >= scores["drawn"][wanted].min()]
-        methods, replaced = [*self.methods, *substitutes.values()], list(substitutes)
+        methods: list[Statistic] = [*self.methods, *substitutes.values()]
+        replaced = list(substitutes)
 
         def is_live() -> np.ndarray:
             return wanted & self.is_open(scores) & ~is_estimate(scores) & (scores["drawn"] < cap)

@@ -1,5 +1,7 @@
 """One contrast's scores as a table, with Benjamini-Hochberg over all shards."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from anndata import AnnData
@@ -7,7 +9,8 @@ from anndata import AnnData
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.sequential import OK, is_estimate
-from covgenes._screen.rounds import qvalues
+from covgenes._screen.rounds import Part, merge, qvalues
+from covgenes._screen.specific import with_specific
 from covgenes._screen.task import Task
 from covgenes.errors import warn
 from covgenes.methods import METHODS
@@ -15,7 +18,17 @@ from covgenes.methods import METHODS
 _FAR_OUT = 1e-9  # an asymptotic p-value: six standard deviations
 
 
-def score_table(prepared: AnnData, task: Task, rows: pd.DataFrame, scores: np.ndarray) -> pd.DataFrame:
+def adjust(
+    prepared: AnnData, task: Task, rows: pd.DataFrame, parts: Iterable[Part], fdr: float, threads: int
+) -> pd.DataFrame:
+    """Adjust, run the methods that see the whole matrix, and warn of what limits the result."""
+    table = _score_table(prepared, task, rows, merge(task, parts))
+    table = with_specific(table, task, list(prepared.uns["groups"]), threads)
+    _warn_of_limits(table, task, fdr)
+    return table
+
+
+def _score_table(prepared: AnnData, task: Task, rows: pd.DataFrame, scores: np.ndarray) -> pd.DataFrame:
     """One row for each input set and method. `tested` still holds each set's place in the task."""
     pvalues, adjusted = task.pvalues(scores), qvalues(task, scores)
     permuted = task.testing.calibration == "permutation"
@@ -50,7 +63,7 @@ def score_table(prepared: AnnData, task: Task, rows: pd.DataFrame, scores: np.nd
     return pd.concat(tables, ignore_index=True)
 
 
-def warn_of_limits(table: pd.DataFrame, task: Task, fdr: float) -> None:
+def _warn_of_limits(table: pd.DataFrame, task: Task, fdr: float) -> None:
     """Say where the method or the number of permutations, not the data, decided the result."""
     resolution = task.testing.resolution
     if task.testing.calibration == "asymptotic" and not all(method.whole_matrix for method in task.methods):

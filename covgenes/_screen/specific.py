@@ -33,7 +33,7 @@ def with_specific(table: pd.DataFrame, task: Task, groups: Sequence[str], thread
     found = SPECIFIC.whole_matrix.test(task.observations, task.members, threads).dropna(subset="pvalue")
     pvalues = found["pvalue"].reindex(range(len(task.members))).to_numpy()
     found["qvalue"] = benjamini_hochberg(task, pvalues[None])[0, found.index]
-    found["group"] = np.array(groups, object)[found["group"] if task.design.trend is None else -1]
+    found["group"] = np.array(groups, object)[-1 if task.study_design.has_trait else found["group"]]
     table = table.join(found.add_prefix("specific_"), on="tested")
     own = (table["method"] == SPECIFIC.name) & (table["status"] == NO_BACKGROUND) & table["specific_pvalue"].notna()
     for column in ("statistic", "pvalue", "qvalue"):

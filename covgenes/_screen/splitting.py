@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes import _defaults
+from covgenes._core import constants
 from covgenes._prepare.matching import WHOLE_MATRIX, Matched, match
-from covgenes._prepare.settling import settle
-from covgenes._screen.limits import check_task
-from covgenes._screen.observing import observe
+from covgenes._prepare.set_readings import settle
+from covgenes._screen.design_checks import check_task
+from covgenes._screen.exchangeable_rows import observe
 from covgenes._screen.task import Task
 from covgenes.collection import Collection, GeneSet
 from covgenes.errors import InputError, warn
@@ -39,8 +39,8 @@ def split(prepared: AnnData, collections: Sequence[Collection], testing: Testing
     """With no collection, the whole matrix is one set."""
     check_names(testing.methods or ())
     collections = settle(prepared, collections, testing.ignore_case)
-    if (n_sets := sum(len(collection.sets) for collection in collections)) > _defaults.MAX_SETS:
-        raise InputError(f"gene_sets: {n_sets:,} sets are over the limit of {_defaults.MAX_SETS:,}. Give fewer.")
+    if (n_sets := sum(len(collection.sets) for collection in collections)) > constants.MAX_SETS:
+        raise InputError(f"gene_sets: {n_sets:,} sets are over the limit of {constants.MAX_SETS:,}. Give fewer.")
     if collections:
         matches = match(prepared, collections)
     else:

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from covgenes import _defaults
+from covgenes._core import constants
+from covgenes._core.design import StudyDesign
 from covgenes._resampling.design import Design
 from covgenes._resampling.observations import Observations
 from covgenes._resampling.sequential import Tester
@@ -34,6 +35,10 @@ class Task:
         return self.observations.design
 
     @property
+    def study_design(self) -> StudyDesign:
+        return self.observations.study_design
+
+    @property
     def values(self) -> np.ndarray:
         return self.observations.values
 
@@ -44,14 +49,14 @@ class Task:
 
     @cached_property
     def methods(self) -> list[Method]:
-        return choose(self.testing.methods, len(self.design.sizes), self.testing.weights, self.observations.kind)
+        return choose(self.testing.methods, len(self.design.sizes), self.testing.weights, self.study_design.kind)
 
     @cached_property
     def tester(self) -> Tester:
         methods, n_views = self.methods, self.observations.n_views
-        if self.design.is_paired or n_views > 1:
+        if self.observations.has_repeats:
             methods = [for_subjects(method, n_views) for method in methods]
-        return Tester(self.values, self.design, methods, self.testing.seed, _defaults.STOP_AFTER)
+        return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER)
 
     def pvalues(self, scores: np.ndarray) -> np.ndarray:
         return scores["asymptotic"] if self.testing.calibration == "asymptotic" else self.tester.pvalues(scores)

@@ -15,7 +15,8 @@ from pathlib import Path
 
 import yaml
 
-from covgenes._output import exports, layout, staleness
+from covgenes._core import layout, staleness
+from covgenes._export import exports
 from covgenes._workflow import failures, locking
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import Driver

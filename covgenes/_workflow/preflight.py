@@ -6,16 +6,16 @@ from typing import Any
 
 from anndata import AnnData
 
-from covgenes._output.contrast_notes import take_notes
 from covgenes._prepare.contrast import prepare, refuse_too_large
 from covgenes._prepare.selection import groups_of
+from covgenes._screen.notes import take_notes
 from covgenes._screen.splitting import split
 from covgenes._workflow.config import Config
-from covgenes._workflow.workers.memory import Memory, noting_warnings
-from covgenes.errors import InputError
+from covgenes._workflow.workers.memory import Memory
+from covgenes.errors import InputError, noting_warnings
 from covgenes.io import load_study, read_collections
 from covgenes.methods import check_names
-from covgenes.settings import Contrast, default_name
+from covgenes.settings import Contrast
 
 
 def check_methods(config: Config) -> None:
@@ -36,9 +36,8 @@ def without_unknown_pairs(config: Config) -> Config:
 
 def with_pairwise_groups(config: Config, study: AnnData) -> Config:
     def with_groups(entry: dict[str, Any]) -> dict[str, Any]:
-        name = entry.get("name", default_name(entry["group_by"], ()))
-        contrast = Contrast(name, entry["group_by"], select=entry.get("select", {}))
-        return entry | {"name": name, "groups": groups_of(study, contrast)}
+        contrast = Contrast.of({key: entry[key] for key in ("name", "group_by", "select") if key in entry})
+        return entry | {"name": contrast.name, "groups": groups_of(study, contrast)}
 
     return _with_contrasts(
         config, [with_groups(entry) if lacks_groups(entry) else entry for entry in config["contrasts"]]
@@ -54,9 +53,8 @@ def check(config: Config, memory: Memory) -> tuple[Config, list[dict[str, Any]]]
     check_methods(config)
 
     def check_sizes(study: AnnData) -> None:
-        whole = [entry | {"pairwise": False} for entry in config["contrasts"]]
-        for comparison in replace(config, values=config.values | {"contrasts": whole}).comparisons():
-            refuse_too_large(study, comparison.contrast)
+        for entry in config["contrasts"]:
+            refuse_too_large(study, Contrast.of(entry))
 
     with noting_warnings() as of_inputs:
         study = memory.once("study", config.study(), lambda: load_study(**config.study(), check=check_sizes))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from covgenes import _defaults
+from covgenes._core import constants
 from covgenes._workflow.sizes import cells_of_donors, size_of
 
 if TYPE_CHECKING:
     from covgenes._screen.task import Task
-    from covgenes._workflow.config import Comparison
+    from covgenes.settings import Comparison
 
 MAX_MINUTES = 24 * 60  # many partitions refuse more
 _PYTHON_MB = 600
@@ -53,8 +53,8 @@ def memory_to_filter(contrasts: Mapping[str, "Comparison"]) -> Callable[..., int
     def memory(wildcards: Any, input: Any, attempt: int) -> int:
         """The study as it is stored, and copies of the part that becomes dense: its samples, or its donors."""
         contrast, (rows, columns) = contrasts[wildcards.contrast].contrast, size_of(input.study).shape
-        rows = min(rows, _MANY_DONORS if contrast.cells_by or contrast.sum_by else _defaults.MAX_SAMPLES)
-        dense_mb = 8 * min(rows * columns, _defaults.MAX_CELLS) / 1e6
+        rows = min(rows, _MANY_DONORS if contrast.cells_by or contrast.sum_by else constants.MAX_SAMPLES)
+        dense_mb = 8 * min(rows * columns, constants.MAX_CELLS) / 1e6
         return _memory(attempt, mb_to_read([input.study], None) + 6 * dense_mb + _CELLS_MB * bool(contrast.cells_by))
 
     return memory
@@ -63,7 +63,7 @@ def memory_to_filter(contrasts: Mapping[str, "Comparison"]) -> Callable[..., int
 def memory_to_split(wildcards: Any, input: Any, attempt: int) -> int:
     """Annotation files are streamed, and so count only up to a point. Each set has a matrix of donors x donors."""
     text_mb, n_donors = sum(size_of(file).text_mb for file in input.gene_sets), len(cells_of_donors(input.filtered))
-    donors_mb = _CELLS_MB + 4 * 8 * min(_MANY_SETS * n_donors**2, _defaults.MAX_CELLS) / 1e6 if n_donors else 0
+    donors_mb = _CELLS_MB + 4 * 8 * min(_MANY_SETS * n_donors**2, constants.MAX_CELLS) / 1e6 if n_donors else 0
     return _memory(attempt, 5 * Path(input.filtered).stat().st_size / 1e6 + 20 * min(text_mb, 200) + donors_mb)
 
 

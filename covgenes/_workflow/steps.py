@@ -13,7 +13,8 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from covgenes._output import exports, layout, plan_text, staleness
+from covgenes._core import layout, staleness
+from covgenes._export import exports
 from covgenes._workflow import precompile
 from covgenes._workflow.workers.memory import Memory
 from covgenes.settings import Contrast, Preprocessing, Testing
@@ -55,8 +56,8 @@ def filter_(job: Job, contrast: dict[str, Any], preprocessing: dict[str, Any]) -
 
 
 def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
-    from covgenes._output.contrast_notes import take_notes
     from covgenes._screen import splitting
+    from covgenes._screen.notes import take_notes
     from covgenes._workflow.resources import workload
     from covgenes.io import open_study, read_collections
 
@@ -72,8 +73,10 @@ def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **argum
 
 
 def announce(job: Job) -> None:
+    from covgenes._messages.plan import plan_text
+
     if os.environ.get(layout.LAUNCHED) != "announced":
-        print(plan_text.plan([_read(path) for path in job.input.notes]))
+        print(plan_text([_read(path) for path in job.input.notes]))
     job.output.announced.touch()
 
 
@@ -94,33 +97,31 @@ def test(job: Job, number: int, shard: int, n_shards: int) -> None:
 def adjust(job: Job, fdr: float) -> None:
     import pandas as pd
 
-    from covgenes._screen.conclusion import conclude
+    from covgenes._explain.explanation import explain
+    from covgenes._screen import adjustment
     from covgenes._screen.rounds import open_part
     from covgenes._screen.task import Task
     from covgenes.io import open_study
 
     prepared, rows = open_study(job.input.filtered), pd.DataFrame(_read(job.input.sets))
-    found = conclude(prepared, Task.open(job.input.task), rows, map(open_part, job.input.scores), fdr, job.threads)
-    by_name = dict(vars(found))
-    notes = _read(job.input.notes) | by_name.pop("notes")
+    task = Task.open(job.input.task)
+    table = adjustment.adjust(prepared, task, rows, map(open_part, job.input.scores), fdr, job.threads)
+    found = explain(prepared, task, table, fdr, job.threads)
+    notes = _read(job.input.notes) | found.notes
     notes["warnings"] |= job.warnings
-    _write(job.output.tables, {"tables": by_name, "features": prepared.uns["features"], "notes": notes})
+    _write(job.output.tables, {"tables": found.tables, "notes": notes})
 
 
 def tables(job: Job, config: dict[str, Any]) -> None:
     import pandas as pd
 
-    from covgenes._output.assembly import all_tables
-    from covgenes._output.provenance import provenance
-    from covgenes._output.tables import Tables
+    from covgenes._core.provenance import provenance
+    from covgenes._explain.tables import Findings, all_tables
     from covgenes.results import write_table
 
     parts = [_read(path) for path in job.input.contrasts]
-    by_name = all_tables(
-        [Tables(**{name: pd.DataFrame(table) for name, table in part["tables"].items()}) for part in parts],
-        {part["notes"]["name"]: pd.DataFrame(part["features"]) for part in parts},
-        config["fdr"],
-    )
+    found = [Findings({name: pd.DataFrame(table) for name, table in part["tables"].items()}) for part in parts]
+    by_name = all_tables(found, config["fdr"])
     for name in layout.TABLE_NAMES:
         write_table(by_name[name], getattr(job.output, name))
     _write(job.output.provenance, provenance(config, [part["notes"] for part in parts]), indent=2)
@@ -143,9 +144,9 @@ def html_report(job: Job) -> None:
 
 
 def export(job: Job) -> None:
-    from covgenes._output.figures import write_figures
-    from covgenes._output.network import write_network
-    from covgenes._output.workbook import write_workbook
+    from covgenes._export.figures import write_figures
+    from covgenes._export.network import write_network
+    from covgenes._export.workbook import write_workbook
     from covgenes.results import read_results
 
     results = read_results(job.folder)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from covgenes import _shipped
+from covgenes._core import shipped
 from covgenes.collection import Collection, GeneSet, Reading
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.sets.gmt import read_gmt, read_gmt_or_gmx, read_gmx
@@ -64,7 +64,7 @@ def read_collections(
     ('2022-07-01', 'single-stranded DNA endodeoxyribonuclease activity')
     """
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths
-    found_paths = [Path(path) if Path(path).is_file() else _shipped.find(str(path)) or Path(path) for path in paths]
+    found_paths = [Path(path) if Path(path).is_file() else shipped.find(str(path)) or Path(path) for path in paths]
     starts = {path: first_lines(path, 100) for path in found_paths}
     ontologies = [path for path in found_paths if is_obo(starts[path])]
     files = [(path, find_layout(starts[path])) for path in found_paths if path not in ontologies]
@@ -128,7 +128,7 @@ def _collection(path: Path, name: str, readings: Sequence[Reading]) -> Collectio
             f"{path} lists no genes. In GMT and GMX they follow each set's name and description; a table "
             "of sets and genes should be named .tsv or .csv."
         )
-    return Collection(name, sets, _shipped.release_of(path), readings if remark or len(readings) > 1 else ())
+    return Collection(name, sets, shipped.release_of(path), readings if remark or len(readings) > 1 else ())
 
 
 def _distinct(found: Sequence[tuple[Path, Collection]], kind: str) -> list[Collection]:

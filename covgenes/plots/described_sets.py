@@ -2,19 +2,17 @@
 
 from collections import Counter
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from covgenes._output import genes, leading
-from covgenes._output.tables import SET_KEY
-from covgenes._output.wording import name_or_id
+from covgenes._core.columns import SET_KEY
+from covgenes._core.wording import name_or_id
+from covgenes._explain import genes, leading
 from covgenes.errors import InputError, examples, nearest
 from covgenes.plots.groups import gene_labels
-
-if TYPE_CHECKING:
-    from covgenes.results import Results
+from covgenes.results import Results
 
 Key = tuple[str, str, str]
 
@@ -33,7 +31,7 @@ def pair_name(pair: dict[str, Any]) -> str:
 
 
 class Described:
-    def __init__(self, results: "Results"):
+    def __init__(self, results: Results):
         if not hasattr(results, "provenance"):
             raise InputError("results must be what read_results returns, or screen with full=True.")
         if results.gene_shares.empty and results.gene_sets["qvalue"].notna().any():

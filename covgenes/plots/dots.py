@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import ConnectionPatch
 
-from covgenes._output import leading
-from covgenes._output.wording import count, probability
+from covgenes._core.wording import count, probability
+from covgenes._explain import leading
 from covgenes.errors import InputError
 from covgenes.plots import colours, fonts, significance
 from covgenes.plots.described_sets import Described, key_of, name_of

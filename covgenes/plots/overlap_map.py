@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from covgenes._output.wording import count
+from covgenes._core.wording import count
 from covgenes.plots import colours, significance
 from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.dots import N_LISTED, listed

@@ -13,14 +13,13 @@ from covgenes.plots.groups import Grouped
 from covgenes.plots.overlap_map import draw_map
 from covgenes.plots.pair_graph import draw_pairs
 from covgenes.plots.set_panels import Portrait, Views
+from covgenes.results import Results
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-    from covgenes.results import Results
 
-
-def overview(results: "Results", contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+def overview(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
     """`dot_plot` beside `hit_map`, two columns wide.
 
     Parameters
@@ -36,7 +35,7 @@ def overview(results: "Results", contrast: str | None = None, *, most: int = N_L
     return draw_overview(described, described.contrast(contrast), most)
 
 
-def dot_plot(results: "Results", contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+def dot_plot(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
     """The leading distinct hits with their effect size, size and q-value. Set-specific hits come first.
 
     Parameters
@@ -52,7 +51,7 @@ def dot_plot(results: "Results", contrast: str | None = None, *, most: int = N_L
     return draw_dots(described, described.contrast(contrast), most)
 
 
-def hit_map(results: "Results", contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+def hit_map(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
     """The best 60 hits as dots, joined where they share genes.
 
     Parameters
@@ -68,7 +67,7 @@ def hit_map(results: "Results", contrast: str | None = None, *, most: int = N_LI
     return draw_map(described, described.contrast(contrast), most)
 
 
-def contrast_grid(results: "Results", *, most: int = N_ROWS) -> Drawing:
+def contrast_grid(results: Results, *, most: int = N_ROWS) -> Drawing:
     """The leading hits of all contrasts, with their q-values in each.
 
     Parameters
@@ -82,7 +81,7 @@ def contrast_grid(results: "Results", *, most: int = N_ROWS) -> Drawing:
 
 
 def pair_network(
-    results: "Results", set_id: str, *, contrast: str | None = None, collection: str | None = None
+    results: Results, set_id: str, *, contrast: str | None = None, collection: str | None = None
 ) -> Drawing:
     """A set's ten most changed pairs as a network, with gained, lost and reversed correlations told apart.
 
@@ -101,7 +100,7 @@ def pair_network(
 
 
 def set_figure(
-    results: "Results",
+    results: Results,
     matrix: "AnnData",
     set_id: str,
     *,
@@ -147,7 +146,7 @@ def variances(
     return draw_spreads(study.take(columns), study.labels(columns), ONE_COLUMN)
 
 
-def genome_wide(results: "Results", contrast: str | None = None) -> Drawing:
+def genome_wide(results: Results, contrast: str | None = None) -> Drawing:
     """The samples along the two axes that carry most of the genome-wide difference.
 
     Parameters

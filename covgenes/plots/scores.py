@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from covgenes import _defaults
 from covgenes.errors import InputError
 from covgenes.plots.canvas import (
     GUIDE,
@@ -18,6 +17,7 @@ from covgenes.plots.canvas import (
 )
 from covgenes.plots.colours import BLUE_TO_RED, WHITE_TO_BLUE
 from covgenes.plots.rows import tested_rows
+from covgenes.settings import Reporting
 
 MAX_POINTS = 2_000
 _N_BINS = 20
@@ -80,7 +80,7 @@ def calibration(gene_sets: pd.DataFrame) -> Spec:
     return canvas.spec(showlegend=False)
 
 
-def agreement(gene_sets: pd.DataFrame, *, fdr: float = _defaults.FDR) -> Spec:
+def agreement(gene_sets: pd.DataFrame, *, fdr: float = Reporting.fdr) -> Spec:
     """For every two methods, the rank correlation of their p-values and the number of hits that they share.
 
     Parameters

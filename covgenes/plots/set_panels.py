@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from covgenes._output.wording import count, kind_of, point_of, probability
+from covgenes._core.design import StudyDesign
+from covgenes._core.wording import count, probability
 from covgenes.plots import colours, fonts, pairs, significance
 from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.deviations import draw_spreads
@@ -49,10 +50,11 @@ class Portrait:
         self.pairs, self._members = described.pairs(key_of(row)), described.members(key_of(row))
         self._names = described.labels(key_of(row))
         self._notes = described.notes[row.contrast]
+        self._design = StudyDesign.from_notes(self._notes)
         top = self.pairs[0] if self.pairs else row._asdict()
         self._is_local, self._compared = top.get("seen_as") == "local", (top["group_1"], top["group_2"])
         names, shown = list(views.plain.rows), {*self._compared, row.group_1, row.group_2}
-        shows_all = len(names) <= _MOST_GROUPS and kind_of(self._notes) != "trend"
+        shows_all = len(names) <= _MOST_GROUPS and not self._design.has_trait
         self._groups = [name for name in names if shows_all or name in shown]
 
     @property
@@ -90,19 +92,19 @@ class Portrait:
             caption += f", for {len(columns)} of {self.row.n_features:,} features: {which}"
         caption += ". Red features rise together, and blue ones move oppositely. All panels have one order."
         heatmaps = Heatmaps.of(view.take(columns, self._groups), view.labels(columns, self._names), self._compared)
-        return heatmaps.magnified() if kind_of(self._notes) == "cells" else heatmaps, caption
+        return heatmaps.magnified() if self._design.of_cells else heatmaps, caption
 
     def scatters(self, most: int) -> tuple[list[pairs.Scatter], str]:
         """With their caption."""
         chosen = [(pair["feature_1"], pair["feature_2"]) for pair in self.pairs[:most]]
         panels = pairs.scatters(self._view, chosen, self._groups, MAX_POINTS, self._names)
         caption = (
-            f"The most changed pairs. A point is a {point_of(self._notes)}, and an ellipse spans two standard "
+            f"The most changed pairs. A point is a {self._design.point}, and an ellipse spans two standard "
             "deviations of its group."
         )
         if self._is_local:
             caption += " Values are standardized, with the genome-wide axes taken out."
-        elif kind_of(self._notes) == "cells":
+        elif self._design.of_cells:
             caption += " Values are centred within donors."
         if any(panel.is_variance for panel in panels):
             caption += " A feature on its own shows a change in its variance."

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from covgenes._output.tables import SET_KEY
+from covgenes._core.columns import SET_KEY
 from covgenes.errors import InputError
 from covgenes.plots.canvas import Canvas, Spec, label, named_ticks, titled
 from covgenes.plots.colours import BLUE

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from covgenes._output.wording import probability
+from covgenes._core.wording import probability
 from covgenes.plots import colours
 from covgenes.plots.described_sets import name_of
 from covgenes.plots.legends import colour_bar

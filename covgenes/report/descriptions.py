@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from covgenes._core.design import StudyDesign
+from covgenes._core.provenance import Notes
+from covgenes._core.wording import led_by, probability, rests_on
 from covgenes._explain.influence import LEVEL
-from covgenes._output.plan_text import Notes
-from covgenes._output.wording import kind_of, led_by, probability, rests_on, unit_of
 from covgenes.plots.set_panels import MAINLY
 
 _SAME_SPREAD = 1.05
@@ -40,7 +41,7 @@ def specific(row: Any, fdr: float) -> dict[str, str]:
 
 def difference(row: Any, notes: Notes) -> dict[str, str]:
     """Questions and answers that hold whatever the method."""
-    n_groups, is_trend = len(notes["groups"]), kind_of(notes) == "trend"
+    n_groups, is_trend = len(notes["groups"]), StudyDesign.from_notes(notes).has_trait
     between = f"{row.group_1} and {row.group_2}"
     between = f"the {between}" if is_trend else between + ", the groups furthest apart" * (n_groups > 2)
     whole = " That includes what the set shares with the rest of the genome." * bool(row.is_specific)
@@ -49,7 +50,7 @@ def difference(row: Any, notes: Notes) -> dict[str, str]:
 
 def evidence(row: Any, fdr: float, notes: Notes) -> dict[str, str]:
     """Questions and answers for the row's method."""
-    answers, unit = {"Does it differ?": _verdict(row, fdr)}, unit_of(notes)
+    answers, unit = {"Does it differ?": _verdict(row, fdr)}, StudyDesign.from_notes(notes).unit
     if not pd.isna(row.representative):  # only a method's own hits are checked
         answers[f"Is it one odd {unit}?"] = _influence(row, unit)
     if not pd.isna(getattr(row, "pvalue_without_gene", None)):

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from covgenes._output.plan_text import Notes
-from covgenes._output.wording import kind_of
+from covgenes._core.design import StudyDesign
+from covgenes._core.provenance import Notes
 from covgenes.plots import pairs
 from covgenes.plots.canvas import Spec
 from covgenes.plots.described_sets import Described, Key, key_of
@@ -103,7 +103,9 @@ def of_contrasts(
 
 
 def _samples(matrix: "AnnData", notes: Notes) -> Spec:
-    return sample_overview(matrix, groups=drawable(matrix), most=MAX_POINTS if kind_of(notes) == "cells" else None)
+    return sample_overview(
+        matrix, groups=drawable(matrix), most=MAX_POINTS if StudyDesign.from_notes(notes).of_cells else None
+    )
 
 
 def _heatmaps(portrait: Portrait) -> tuple[Spec, str]:

@@ -6,11 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from covgenes._explain.genome_wide import extent, sentences
-from covgenes._output.leading import SPECIFIC, seen_by
-from covgenes._output.wording import kind_of, listing, rests_on
+from covgenes._core.design import StudyDesign
+from covgenes._core.wording import listing, rests_on
+from covgenes._explain.genome_wide_text import extent, sentences
+from covgenes._explain.leading import SPECIFIC, seen_by
 from covgenes.plots.described_sets import Described, key_of
 from covgenes.report.descriptions import hangs
+from covgenes.settings import comparisons
 
 # The warnings that change how the findings are to be read.
 _CAVEATS = {"dependence", "permutation_cap", "few_relabellings"}
@@ -97,11 +99,9 @@ def _finding(gene_sets: pd.DataFrame, method: str, fdr: float) -> Finding:
 
 
 def _where(notes: dict[str, Any], config: dict[str, Any]) -> str:
-    if kind_of(notes) != "trend":
+    if not StudyDesign.from_notes(notes).has_trait:
         return f"between {listing(notes['groups'])}"
-    from covgenes._workflow.config import Config
-
-    contrasts = (comparison.contrast for comparison in Config(config).comparisons())
+    contrasts = (comparison.contrast for comparison in comparisons(config))
     return f"along {next(contrast.group_by for contrast in contrasts if contrast.name == notes['name'])}"
 
 

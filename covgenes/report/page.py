@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment
 
-from covgenes._output import genes, plan_text, wording
+from covgenes._core import wording
 from covgenes._prepare.matching import WHOLE_MATRIX
 from covgenes.methods import METHODS
 from covgenes.plots.described_sets import Described, key_of
@@ -19,7 +19,7 @@ from covgenes.report.membership import Members
 from covgenes.report.sets import described_sets
 from covgenes.report.table import table_data
 from covgenes.report.templating import templates
-from covgenes.results import Results
+from covgenes.results import Results, genes_of, pairs_of
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -58,15 +58,15 @@ def write_report(
         results=results,
         is_whole_matrix=gene_sets["set_id"].eq(WHOLE_MATRIX).all(),
         headlines=found,
-        genes=genes.genes_of(results),
-        pairs=genes.pair_table(results),
+        genes=genes_of(results),
+        pairs=pairs_of(results),
         table=table_data(described, anchors, matrices, members, any(each.specific_leads for each in found.values())),
         overviews=figures.overviews(described, anchors),
         contrast_figures=figures.of_contrasts(results, rows, matrices),
         paragraphs=protocol.paragraphs(results.provenance, with_specific),
         references=protocol.references(results.provenance, with_specific),
         plotly=_plotly_js(),
-        warnings=plan_text.warnings_of(list(described.notes.values())),
+        warnings=wording.warnings_of(list(described.notes.values())),
     )
     before, _, after = page.encode().partition(_PLOTS_OF_SETS)
     # The sets' plots come last, and take the room that is left.
@@ -86,9 +86,7 @@ def _environment() -> Environment:
         "address_of": links.address_of,
         "describe": descriptions,
         "key_of": key_of,
-        "point_of": wording.point_of,
         "specific_change": specific_change,
-        "unit_of": wording.unit_of,
         "MAX_POINTS": MAX_POINTS,
     }
     return environment

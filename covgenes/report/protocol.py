@@ -4,15 +4,15 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from covgenes import _defaults
-from covgenes._output.leading import SPECIFIC
-from covgenes._output.plan_text import Notes
-from covgenes._output.wording import count, kind_of, listing, percent, unit_of
+from covgenes._core import constants
+from covgenes._core.design import StudyDesign
+from covgenes._core.provenance import Notes
+from covgenes._core.wording import count, listing, percent
+from covgenes._explain.leading import SPECIFIC
 from covgenes._prepare.filtering import KEPT
 from covgenes._prepare.matching import WHOLE_MATRIX
-from covgenes._workflow.config import Comparison, Config
 from covgenes.methods import METHODS
-from covgenes.settings import Preprocessing, Testing
+from covgenes.settings import Comparison, Preprocessing, Testing, comparisons
 
 _BENJAMINI_HOCHBERG = (
     "Benjamini and Hochberg (1995). Controlling the false discovery rate: a practical and powerful approach "
@@ -31,12 +31,6 @@ _ESTIMATED = (
     "Where very few permutations were as extreme, the p-value was estimated from a generalized Pareto tail fitted to "
     "the largest permuted statistics, if that fit passed a check."
 )
-_RELABELLED = {
-    "groups": "the group labels of the samples, after centring each group,",
-    "subjects": "the group labels of whole subjects, or within a subject that was in several groups,",
-    "cells": "the group labels of whole donors, or within a donor that was in several groups,",
-    "trend": "the trait's ranks",
-}
 
 
 def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> list[str]:
@@ -45,24 +39,23 @@ def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> li
     `with_specific` names the contrasts in which the set-specific test ran.
     """
     config, version = provenance["config"], provenance["versions"]["covgenes"]
-    as_run = Config({"small_pvalues": "count"} | config)  # format 1 has no such key
-    comparisons = {comparison.contrast.name: comparison for comparison in as_run.comparisons()}
-    shared, has_sets = next(iter(comparisons.values())), _has_sets(provenance)
+    as_run = comparisons({"small_pvalues": "count"} | config)  # format 1 has no such key
+    by_name = {comparison.contrast.name: comparison for comparison in as_run}
+    shared, has_sets = as_run[0], _has_sets(provenance)
     contrasts = provenance["contrasts"]
     opening = f"{'Gene sets were' if has_sets else 'The features were'} tested for a change in covariance"
     opening += f" with covgenes {version}."
-    kinds = list(dict.fromkeys(kind_of(notes) for notes in contrasts if notes["methods"] != [SPECIFIC]))
-    only_cells = all(kind_of(notes) == "cells" for notes in contrasts)
+    relabelled = list(
+        dict.fromkeys(StudyDesign.from_notes(notes).relabelled for notes in contrasts if notes["methods"] != [SPECIFIC])
+    )
+    only_cells = all(StudyDesign.from_notes(notes).of_cells for notes in contrasts)
     sets = _sets(config, shared.testing) if has_sets else "All kept features were tested as one set."
     parts = [
         [opening, *_preprocessing(shared.preprocessing, only_cells), sets],
-        *(
-            _contrast(comparisons[notes["name"]], notes, has_sets, notes["name"] in with_specific)
-            for notes in contrasts
-        ),
+        *(_contrast(by_name[notes["name"]], notes, has_sets, notes["name"] in with_specific) for notes in contrasts),
         [
-            *([_pvalues(shared.testing, kinds)] if kinds else []),
-            *([_ESTIMATED] if kinds and _estimates(config) else []),
+            *([_pvalues(shared.testing, relabelled)] if relabelled else []),
+            *([_ESTIMATED] if relabelled and _estimates(config) else []),
             *([_specific()] if with_specific else []),
             _significance(config["fdr"], has_sets),
         ],
@@ -139,11 +132,11 @@ def _sets(config: dict[str, Any], testing: Testing) -> str:
 
 def _contrast(comparison: Comparison, notes: Notes, has_sets: bool, has_specific: bool) -> Iterator[str]:
     contrast = comparison.contrast
-    counted = "" if unit_of(notes) == "sample" else f" {unit_of(notes)}s"
+    unit = StudyDesign.from_notes(notes).unit
+    counted = "" if unit == "sample" else f" {unit}s"
     groups = listing(f"{group} (n = {size:,}{counted})" for group, size in notes["group_sizes"].items())
     chosen = [f"{column} was {listing(values, 'or')}" for column, values in contrast.select.items()]
     among = f", among the samples whose {listing(chosen)}" if chosen else ""
-    unit = unit_of(notes)
     if contrast.continuous:
         size = count(sum(notes["group_sizes"].values()), unit)
         yield f"The contrast {contrast.name} tested a trend along the ranks of {contrast.group_by} in {size}{among}."
@@ -186,14 +179,14 @@ def _collections(notes: Notes) -> Iterator[str]:
         yield f"{sets.get('ok', 0):,} of {sum(sets.values()):,} in {name}{release}"
 
 
-def _pvalues(testing: Testing, kinds: list[str]) -> str:
+def _pvalues(testing: Testing, relabelled: list[str]) -> str:
     if testing.calibration == "asymptotic":
         return "P-values came from each statistic's asymptotic null distribution, with no permutation."
     early = f", or once its q-value was {testing.resolution:g} or less" if testing.caps[1:] else ""
     return (
-        f"P-values came from permuting {' or '.join(_RELABELLED[kind] for kind in kinds)} up to "
+        f"P-values came from permuting {' or '.join(relabelled)} up to "
         f"{testing.max_permutations:,} times (seed {testing.seed}). A test stopped early once "
-        f"{_defaults.STOP_AFTER} permutations were as extreme as the data ({_cite(_BESAG_CLIFFORD)}){early}."
+        f"{constants.STOP_AFTER} permutations were as extreme as the data ({_cite(_BESAG_CLIFFORD)}){early}."
     )
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from covgenes._output.leading import SPECIFIC, distinct, seen_by
-from covgenes._output.tables import SET_KEY
+from covgenes._core.columns import SET_KEY
+from covgenes._explain.leading import SPECIFIC, distinct, seen_by
 from covgenes.plots.described_sets import Described, Key, key_of
 from covgenes.plots.dots import N_LISTED
 

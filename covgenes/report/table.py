@@ -1,13 +1,14 @@
 """The rows of the table that the reader searches, sorts and downloads."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from covgenes._output.leading import SPECIFIC
-from covgenes._output.tables import SET_KEY
-from covgenes._output.wording import unit_of
+from covgenes._core.columns import COUNT, GENE_SETS, NUMBER, SET_KEY, TEXT
+from covgenes._core.design import StudyDesign
+from covgenes._explain.leading import SPECIFIC
 from covgenes.errors import shortened
 from covgenes.plots.described_sets import Described, Key
 from covgenes.report.links import ADDRESSES
@@ -19,21 +20,13 @@ if TYPE_CHECKING:
 
 MAX_ROWS = 20_000
 _MOST_TEXT = 900_000  # characters of names and ids
-_HEADINGS = {
-    "set_name": "Gene set",
-    "contrast": "Contrast",
-    "collection": "Collection",
-    "method": "Method",
-    "n_features": "Features",
-    "pvalue": "p",
-    "qvalue": "q",
-    "specific_qvalue": "Specific q",
-    "effect_size": "Effect size",
-}
+_COLUMNS = {name: column for name, column in GENE_SETS.columns.items() if column.on_page}
+_HEADED = sorted(_COLUMNS, key=lambda name: (name != "set_name", _COLUMNS[name].type != TEXT, name == "effect_size"))
 _ONLY_IF_SEVERAL = ("contrast", "collection", "method")
-_TEXTS = (*SET_KEY, "set_name", "method", "status", "specific_change", "specific_group", "influential_gene", "anchor")
-_NUMBERS = ("pvalue", "qvalue", "specific_pvalue", "specific_qvalue", "effect_size")
-_FLAGS = ("pvalue_is_bound", "pvalue_is_estimate", "hangs_on_one_sample", "hangs_on_one_gene", "hit", "specific_hit")
+_TEXTS = [*(name for name, column in _COLUMNS.items() if column.type == TEXT), "anchor"]
+_NUMBERS = [name for name, column in _COLUMNS.items() if column.type == NUMBER]
+_COUNTS = [name for name, column in _COLUMNS.items() if column.type == COUNT]
+_FLAGS = [*(name for name in _COLUMNS if name not in (*_TEXTS, *_NUMBERS, *_COUNTS)), "hit", "specific_hit"]
 
 
 def table_data(
@@ -45,7 +38,7 @@ def table_data(
 ) -> dict[str, Any]:
     """Column by column, with each text once and each flag as a list of rows, which is the shortest."""
     gene_sets, fdr = described.gene_sets.reset_index(drop=True), described.fdr
-    rows = gene_sets.reindex(columns=[*_TEXTS, *_NUMBERS, *_FLAGS, "n_features"])
+    rows = gene_sets.reindex(columns=[*_TEXTS, *_NUMBERS, *_FLAGS, *_COUNTS])
     rows = rows.assign(
         anchor=[anchors.get(key, "") for key in _keys(rows)],
         set_name=rows["set_name"].where(rows["set_name"].notna(), rows["set_id"]).map(shortened),
@@ -63,18 +56,19 @@ def table_data(
         not has_specific
     )
     lists = [index.list_of.get(key, -1) for key in _keys(rows)]
-    numbers = {key: _rounded(rows[key]) for key in _NUMBERS if rows[key].notna().any()}
+    numbers = {key: _rounded(rows[key]) for key in _NUMBERS} | {key: rows[key].tolist() for key in _COUNTS}
     return {
-        "headings": [[key, heading] for key, heading in _HEADINGS.items() if key not in hidden],
+        "headings": [[key, _COLUMNS[key].heading] for key in _HEADED if _COLUMNS[key].heading and key not in hidden],
+        "downloaded": list(_COLUMNS),
         "texts": {key: _coded(rows[key]) for key in _TEXTS},
-        "numbers": numbers | {"n_features": rows["n_features"].tolist(), "members": _shortened(lists, -1)},
+        "numbers": numbers | {"members": _shortened(lists, -1)},
         "flags": {key: rows.index[rows[key].astype("boolean").fillna(False)].tolist() for key in _FLAGS},
         "genes": index.data(),
         "nRows": len(rows),
         "nIndexed": sum(place >= 0 for place in lists),
         "nTested": int(rows["status"].eq("ok").sum()),
         "firstOrder": "specific_qvalue" if specific_leads and has_specific else "qvalue",
-        "units": {name: unit_of(notes) for name, notes in described.notes.items()},
+        "units": {name: StudyDesign.from_notes(notes).unit for name, notes in described.notes.items()},
         "addresses": ADDRESSES,
         "whyUntested": WHY_UNTESTED,
     }
@@ -90,7 +84,7 @@ def _coded(column: pd.Series) -> dict[str, list[Any]]:
 
 
 def _rounded(column: pd.Series) -> list[Any]:
-    return _shortened([float(f"{x:.4g}") if x >= 0 else None for x in column.tolist()], None)
+    return _shortened([float(f"{x:.4g}") if math.isfinite(x) else None for x in column.tolist()], None)
 
 
 def _shortened(cells: list[Any], empty: Any) -> list[Any]:

@@ -8,7 +8,8 @@ from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUn
 from jinja2.bccache import Bucket
 
 import covgenes
-from covgenes._output import wording
+from covgenes._core import wording
+from covgenes._core.design import StudyDesign
 
 
 class _Cache(FileSystemBytecodeCache):
@@ -31,6 +32,7 @@ def templates() -> Environment:
         ),
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals["design_of"] = StudyDesign.from_notes
     environment.filters |= {
         "count_of": wording.count,
         "decimal": wording.decimal,

@@ -6,7 +6,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covgenes import _defaults
+from covgenes._core import constants
 from covgenes.errors import InputError, examples, warn
 from covgenes.stats.method import Method
 
@@ -51,25 +51,25 @@ def check_count(value: object, name: str, least: int = 1) -> None:
 
 
 def check_calibration(calibration: str) -> None:
-    if calibration not in _defaults.CALIBRATIONS:
+    if calibration not in ("permutation", "asymptotic"):
         raise InputError(f"calibration must be 'permutation' or 'asymptotic', not {calibration!r}.")
 
 
 def check_groups(sizes: dict[str, int], methods: Sequence[Method], calibration: str, unit: str = "samples") -> None:
     """Refuse groups, given as names and sizes, that cannot be tested; warn of those that barely can."""
-    if not 2 <= len(sizes) <= _defaults.MAX_GROUPS:
-        raise InputError(f"groups: between 2 and {_defaults.MAX_GROUPS} can be compared, not {len(sizes)}.")
-    if sum(sizes.values()) > _defaults.MAX_SAMPLES:
+    if not 2 <= len(sizes) <= constants.MAX_GROUPS:
+        raise InputError(f"groups: between 2 and {constants.MAX_GROUPS} can be compared, not {len(sizes)}.")
+    if sum(sizes.values()) > constants.MAX_SAMPLES:
         raise InputError(
-            f"groups: {sum(sizes.values()):,} samples are over the limit of {_defaults.MAX_SAMPLES:,}. "
+            f"groups: {sum(sizes.values()):,} samples are over the limit of {constants.MAX_SAMPLES:,}. "
             "Select fewer; if they are cells, set cells_by or sum_by to the donor column."
         )
     for method in methods:
         method.check(sizes, calibration, unit)
     for group, size in sizes.items():
-        if size < _defaults.SMALL_GROUP:
+        if size < constants.SMALL_GROUP:
             warn(
-                f"{group} has only {size} {unit}. With fewer than {_defaults.SMALL_GROUP}, the tests have "
+                f"{group} has only {size} {unit}. With fewer than {constants.SMALL_GROUP}, the tests have "
                 "little power and their level has not been measured.",
                 "design",
             )

@@ -8,7 +8,7 @@ from scipy import special
 
 from covgenes._resampling.batch import Batch, Pool
 from covgenes._resampling.design import Design
-from covgenes._resampling.trend import refitted_trend
+from covgenes._resampling.trait import refitted_trend
 from covgenes.stats.method import DESIGNS, Method, positive
 from covgenes.stats.result import Result
 from covgenes.stats.single import Options, run
@@ -27,7 +27,7 @@ class Contrasts:
     def __init__(self, pool: Pool, marks: np.ndarray, present: np.ndarray) -> None:
         weights = (pool.centring.weights * present)[..., None]
         totals, whole = (marks * weights).sum(axis=1, keepdims=True), weights.sum(axis=1, keepdims=True)
-        if pool.design.trend is None:
+        if pool.design.trait is None:
             self.coefficients = np.eye(marks.shape[2]) / totals - 1 / whole
         else:
             marks, self.coefficients = marks - totals / whole, np.ones_like(totals)
@@ -50,7 +50,7 @@ def _block_sums(matrix: np.ndarray, marks: np.ndarray) -> np.ndarray:
 
 
 def marks_of(design: Design) -> np.ndarray:
-    return np.eye(len(design.sizes))[design.labels] if design.trend is None else design.trend[:, None]
+    return design.marks
 
 
 def _gram(pool: Pool, members: np.ndarray) -> np.ndarray:
@@ -72,7 +72,7 @@ def _statistic(batch: Batch) -> np.ndarray:
     pool, design = batch.pool, batch.pool.design
     if design.is_of_groups:  # the same distance, with the groups centred again in each permutation
         return ZHENG_DENSE.statistic(batch)
-    marks = marks_of(design)[np.argsort(batch.orders, axis=1)]
+    marks = design.marks[np.argsort(batch.orders, axis=1)]
     if design.cells is None and len(design.labels) <= _REFIT_UP_TO:
         return np.array([refitted_trend(_gram(pool, members), marks[..., 0], pool.centring) for members in batch.sets])
     contrasts = Contrasts(pool, marks, np.ones(batch.orders.shape))
@@ -82,7 +82,7 @@ def _statistic(batch: Batch) -> np.ndarray:
 def without_each(pool: Pool, sets: list[np.ndarray]) -> np.ndarray:
     """For a trend or donors, the statistics without each unit: sets x units. The kernel is centred only once."""
     present = np.arange(pool.design.units.max() + 1)[:, None] != pool.design.units
-    contrasts = Contrasts(pool, marks_of(pool.design)[None], present)
+    contrasts = Contrasts(pool, pool.design.marks[None], present)
     return np.array([contrasts.standardized(centred_kernel(pool, members)) for members in sets])
 
 

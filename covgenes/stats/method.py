@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from covgenes._core.design import KINDS
 from covgenes._resampling.batch import Batch
 from covgenes._resampling.observations import Observations
 from covgenes.errors import InputError
@@ -13,13 +14,7 @@ from covgenes.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-# The kinds of design, and what a message calls them.
-DESIGNS = {
-    "groups": "groups of independent samples",
-    "subjects": "several samples from one subject (subjects)",
-    "trend": "a continuous trait (continuous)",
-    "cells": "cells within donors (cells_by)",
-}
+DESIGNS = KINDS
 NO_BACKGROUND = "no_background"
 # Why a method may leave a set untested.
 STATUSES = {

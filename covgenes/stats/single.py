@@ -6,13 +6,14 @@ from typing import TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covgenes import _defaults
+from covgenes._core import constants
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.covariates import check_blocks, check_covariates
 from covgenes._resampling.design import Design
 from covgenes._resampling.sequential import OK, Tester
 from covgenes._resampling.uncorrelated import uncorrelated_rows
 from covgenes.errors import InputError, examples, warn
+from covgenes.settings import Testing
 from covgenes.stats.arguments import (
     Rng,
     as_groups,
@@ -48,9 +49,9 @@ def run_all(
     methods: Sequence[Method],
     groups: Sequence[ArrayLike],
     *,
-    calibration: str = _defaults.CALIBRATION,
-    n_resamples: int = _defaults.N_RESAMPLES,
-    stop_after: int | None = _defaults.STOP_AFTER,
+    calibration: str = Testing.calibration,
+    n_resamples: int = constants.N_RESAMPLES,
+    stop_after: int | None = constants.STOP_AFTER,
     covariates: ArrayLike | None = None,
     blocks: ArrayLike | None = None,
     rng: Rng = None,

@@ -22,13 +22,13 @@ if TYPE_CHECKING:
 def _obstacle(seen: Observations) -> str | None:
     from covgenes.stats.specific import donors, obstacle
 
-    return donors.obstacle(seen) if seen.kind == "cells" else obstacle(seen.views[0], seen.design)
+    return donors.obstacle(seen) if seen.study_design.of_cells else obstacle(seen.views[0], seen.design)
 
 
 def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.DataFrame":
     from covgenes.stats.specific import donors, specific_test
 
-    if seen.kind == "cells":
+    if seen.study_design.of_cells:
         return donors.specific_test(seen, sets)
     first, *others = tables = [specific_test(view, seen.design, sets, threads) for view in seen.views]
     if others:  # a mean of normal scores varies no more than one of them, however the views depend on each other

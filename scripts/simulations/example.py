@@ -6,7 +6,7 @@ import numpy as np
 from anndata import AnnData
 
 from covgenes import load_study, read_collections
-from covgenes._output import layout
+from covgenes._core import layout
 from covgenes._prepare.contrast import prepare
 from covgenes._screen.splitting import Split, split
 from covgenes._workflow.config import Config, read_config

@@ -47,7 +47,7 @@ def with_trait(study: Study, rng: np.random.Generator, n: int) -> Trial:
     """A skewed trait that moves the means only."""
     trait = rng.exponential(size=n)
     design = Design.of([n], trait=trait)
-    return _without(_drawn(study, n, rng), design, np.c_[trait, design.trend / n], rng)
+    return _without(_drawn(study, n, rng), design, np.c_[trait, design.trait / n], rng)
 
 
 def with_batches(study: Study, rng: np.random.Generator, sizes: Sequence[int], n_batches: Sequence[int]) -> Trial:

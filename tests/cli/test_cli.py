@@ -14,8 +14,9 @@ import pytest
 import covgenes
 from covgenes import settings
 from covgenes._cli.main import main
-from covgenes._output import layout
-from covgenes._workflow.config import Config, read_config, schema
+from covgenes._core import layout
+from covgenes._workflow.config import Config, read_config
+from covgenes.settings import schema
 
 FLAGS = ["--expression", "expression.tsv", "--samples", "samples.tsv", "--gene-sets", "gene_sets.gmt"]
 FILES = "expression: expression.tsv\nsamples: samples.tsv\ngene_sets: gene_sets.gmt\n"

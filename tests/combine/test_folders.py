@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal
 
 from covgenes import CovgenesWarning, InputError, combine_studies, read_results, screen
 from covgenes._cli.main import main
-from covgenes._output import layout, staleness
+from covgenes._core import layout, staleness
 
 TIGHT = np.full(12, 1.5)
 

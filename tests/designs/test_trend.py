@@ -10,10 +10,10 @@ from simulations.runs import rejected
 
 import covgenes
 from covgenes import InputError
-from covgenes._prepare.columns import thirds
+from covgenes._prepare.phenotype_columns import thirds
 from covgenes._resampling.centring import Centring
 from covgenes._resampling.design import Design
-from covgenes._resampling.trend import refitted_trend
+from covgenes._resampling.trait import refitted_trend
 
 pytestmark = pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")
 
@@ -31,7 +31,7 @@ def ageing(n=90):
 def test_the_statistic_is_the_plain_formula(subjects):
     rng = np.random.default_rng(0)
     design, x = Design.of([9], subjects=subjects, trait=rng.normal(size=9)), rng.lognormal(size=(9, 5))
-    s, model = design.trend, np.c_[np.ones(9), design.trend]
+    s, model = design.trait, np.c_[np.ones(9), design.trait]
     residuals = x - model @ np.linalg.lstsq(model, x)[0]
     pairs = [(i, j) for i, j in combinations(range(9), 2) if design.units[i] != design.units[j]]
     products = np.array(
@@ -45,7 +45,7 @@ def test_the_statistic_is_the_plain_formula(subjects):
 
 
 def test_level_with_a_skewed_trait_that_moves_the_means():
-    study = designs.trend(np.random.default_rng(0).lognormal(size=24), 30)
+    study = designs.trait(np.random.default_rng(0).lognormal(size=24), 30)
     assert abs(rejected(study.pvalues(["frobenius"], 500), 0.05).item() - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 500)
 
 

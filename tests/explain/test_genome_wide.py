@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from covgenes._explain.genome_wide import describe, sentences
+from covgenes._explain.genome_wide import describe
+from covgenes._explain.genome_wide_text import sentences
 
 
 def study(n=120, seed=0):

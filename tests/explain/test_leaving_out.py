@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from covgenes import METHODS
-from covgenes._explain import influence, leaving_out
+from covgenes._explain import influence, leave_one_out
 from covgenes._resampling import sequential
 from covgenes._resampling.design import Design
 from covgenes.stats.pairs import standardized_differences
@@ -77,7 +77,7 @@ def test_the_update_of_one_pair(ddof):
     for unit in range(15):
         x, y = (rows[:, (design.labels == k) & (design.units != unit)].T for k in (0, 1))
         expected.append(next(standardized_differences(x, y, ddof))[1][0, 1] ** 2)
-    np.testing.assert_allclose(leaving_out.squared_differences(rows[:1], rows[1:], design, (0, 1), ddof)[0], expected)
+    np.testing.assert_allclose(leave_one_out.squared_differences(rows[:1], rows[1:], design, (0, 1), ddof)[0], expected)
 
 
 def test_a_hurried_check_stops_early_only_where_there_is_no_doubt():

@@ -7,10 +7,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from covgenes._output import spreadsheet, workbook
-from covgenes._output.genes import changes, gene_table
-from covgenes._output.network import write_network
-from covgenes._output.workbook import write_workbook
+from covgenes._explain.genes import changes, gene_table
+from covgenes._export import spreadsheet, workbook
+from covgenes._export.network import write_network
+from covgenes._export.workbook import write_workbook
 
 NO_HIT = {"closest": made_up.SETS["closest"]}
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from covgenes import InputError, read_results
-from covgenes._output import layout
+from covgenes._core import layout
 from covgenes.results import write_table
 
 FORMULAS = ["=SUM(A1)", "+cmd", "-2+3", "@x", " =1", "\t=1", "'=1"]

@@ -6,8 +6,8 @@ import cohorts
 import numpy as np
 import planted
 
-from covgenes._output import layout
-from covgenes._output.findings_text import findings
+from covgenes._core import layout
+from covgenes._messages.findings import findings
 
 
 def test_the_findings_repeat_nothing_of_the_plan_and_keep_names_short(tmp_path, monkeypatch):

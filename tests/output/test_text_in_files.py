@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from covgenes import read_collections, results
-from covgenes._output.spreadsheet import write_sheets
+from covgenes._export.spreadsheet import write_sheets
 
 BREAKS = ["\r", "\n", "\r\n", "\t", '"', '"\r\n"', "\v", "\f", "\x1a", "\x1e", "\x85", "\u2028"]
 

@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from covgenes import InputError, plots, report
-from covgenes._output import figures
+from covgenes._export import figures
 from covgenes.errors import CovgenesWarning
 from covgenes.plots import colours
 from covgenes.plots.drawing import Box, Dot, Line, Text

@@ -60,7 +60,7 @@ def config_keys():
 
 
 if __name__ == "__main__":
-    commands = {command: flags(command) for command in ("run", "check", "init")}
+    commands = {command: flags(command) for command in ("run", "check", "init", "combine")}
     parts = {"names": names(), "flags": commands, "config": config_keys()}
     blocks = (
         f'"{title}": {{\n' + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in part.items())

@@ -15,19 +15,27 @@ import covgenes
 from covgenes.report import write_report
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "0.1.0.json").read_text())
-STUDY = HERE / "format_1"
-TABLES = ("gene_sets", "summary", "set_sizes", "features", "drivers", "gene_shares")
+RELEASES = {version: json.loads((HERE / f"{version}.json").read_text()) for version in ("0.1.0", "0.2.0")}
+STUDIES = [HERE / "format_1", HERE / "format_2"]
+TABLES = [(study, path.stem) for study in STUDIES for path in sorted(study.glob("out/results/*.tsv"))]
+
+
+def promised(part):
+    return [
+        pytest.param(key, value, id=f"{version}-{key}")
+        for version, all in RELEASES.items()
+        for key, value in all[part].items()
+    ]
 
 
 def stored(folder, name):
     return pd.read_csv(folder / "results" / f"{name}.tsv", sep="\t", dtype=str, keep_default_na=False)
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_a_name_keeps_its_place_and_its_parameters(path):
+@pytest.mark.parametrize(("path", "then"), promised("names"))
+def test_a_name_keeps_its_place_and_its_parameters(path, then):
     package, _, name = path.rpartition(".")
-    value, then = getattr(importlib.import_module(package), name), RELEASED["names"][path]
+    value = getattr(importlib.import_module(package), name)
     now = surface.describe(value)
     assert name in importlib.import_module(package).__all__
     assert now.get("module") == then.get("module")
@@ -40,21 +48,21 @@ def test_a_name_keeps_its_place_and_its_parameters(path):
     assert all(default is not None for *_, default in (parameter for parameter in new if parameter not in old))
 
 
-@pytest.mark.parametrize("name", RELEASED["flags"])
-def test_flags_stay(name):
-    assert set(RELEASED["flags"][name]) <= set(surface.flags(name))
+@pytest.mark.parametrize(("name", "flags"), promised("flags"))
+def test_flags_stay(name, flags):
+    assert set(flags) <= set(surface.flags(name))
 
 
 def test_config_keys_take_what_they_took():
     now = surface.config_keys()
-    for key, rule in RELEASED["config"].items():
+    for key, rule in (item for release in RELEASES.values() for item in release["config"].items()):
         assert set(rule.get("enum", [])) <= set(now[key].get("enum", [])), key
         assert now[key] | {"enum": None} == rule | {"enum": None}, key
 
 
-@pytest.mark.parametrize("name", TABLES)
-def test_a_stored_table_opens_whole(name):
-    written, opened = stored(STUDY / "out", name), getattr(covgenes.read_results(STUDY / "out"), name)
+@pytest.mark.parametrize(("study", "name"), TABLES, ids=lambda part: getattr(part, "name", part))
+def test_a_stored_table_opens_whole(study, name):
+    written, opened = stored(study / "out", name), getattr(covgenes.read_results(study / "out"), name)
     assert list(opened.columns[: written.shape[1]]) == list(written.columns)
     for column, cells in written.items():
         assert list(opened[column].isna()) == list(cells == ""), column
@@ -65,23 +73,30 @@ def test_a_stored_table_opens_whole(name):
             assert list(map(str, kept)) == list(cells), column
 
 
-def test_a_stored_run_gives_its_matrix_and_its_report(tmp_path):
-    matrices = {name: covgenes.read_matrix(STUDY / "out", name) for name in ("two", "three")}
-    given = pd.read_csv(STUDY / "expression.tsv", sep="\t", index_col=0).T
-    np.testing.assert_array_equal(matrices["three"].X, given)
-    assert matrices["two"].obs["group"].value_counts().to_dict() == {"A": 20, "B": 22}
-    write_report(covgenes.read_results(STUDY / "out"), matrices, tmp_path / "report.html")
-    assert "set0" in (tmp_path / "report.html").read_text("utf-8")
+def test_a_stored_matrix_is_the_one_that_was_given():
+    given = pd.read_csv(STUDIES[0] / "expression.tsv", sep="\t", index_col=0).T
+    np.testing.assert_array_equal(covgenes.read_matrix(STUDIES[0] / "out", "three").X, given)
+    assert covgenes.read_matrix(STUDIES[0] / "out", "two").obs["group"].value_counts().to_dict() == {"A": 20, "B": 22}
 
 
-def test_a_stored_run_reruns_in_its_folder_to_the_same_results(tmp_path):
-    shutil.copytree(STUDY, tmp_path, dirs_exist_ok=True)
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.name)
+def test_a_stored_run_gives_its_report(study, tmp_path):
+    results = covgenes.read_results(study / "out")
+    matrices = {name: covgenes.read_matrix(study / "out", name) for name in set(results.gene_sets["contrast"])}
+    write_report(results, matrices, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "set0" in page and "could not be drawn (" not in page.partition('id="plotly"')[0]
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.name)
+def test_a_stored_run_reruns_in_its_folder_to_the_same_results(study, tmp_path):
+    shutil.copytree(study, tmp_path, dirs_exist_ok=True)
     command.run("covgenes", "run", "--config", "config.yaml", "--out", "out", "--cores", 1, cwd=tmp_path)
-    before, after = (covgenes.read_results(folder / "out") for folder in (STUDY, tmp_path))
+    before, after = (covgenes.read_results(folder / "out") for folder in (study, tmp_path))
     assert after.provenance["versions"]["covgenes"] == covgenes.__version__
     assert set(before.provenance) <= set(after.provenance)
     assert set(before.provenance["contrasts"][0]) <= set(after.provenance["contrasts"][0])
-    for name in TABLES:
-        columns = list(stored(STUDY / "out", name).columns)
+    for name in (name for own, name in TABLES if own == study):
+        columns = list(stored(study / "out", name).columns)
         assert list(stored(tmp_path / "out", name).columns[: len(columns)]) == columns
         pd.testing.assert_frame_equal(getattr(after, name)[columns], getattr(before, name)[columns])

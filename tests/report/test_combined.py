@@ -6,7 +6,7 @@ import planted
 import pytest
 
 from covgenes._cli.main import main
-from covgenes._combine.page import MAX_ROWS
+from covgenes.report.combined import MAX_ROWS
 
 N_SETS = 1_000
 

@@ -9,7 +9,7 @@ from anndata import AnnData
 from playwright.sync_api import expect
 
 import covgenes
-from covgenes._output.figures import write_figures
+from covgenes._export.figures import write_figures
 from covgenes.plots.described_sets import Described
 from covgenes.plots.set_panels import Portrait, Views
 from covgenes.report import page as page_module

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import covgenes
 from covgenes import plots
-from covgenes._output import layout
+from covgenes._core import layout
 from covgenes.plots.set_panels import Portrait
 from covgenes.report import write_report
 

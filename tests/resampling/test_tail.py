@@ -64,7 +64,7 @@ def run(tester, sets, goal, cap, threads=1):
 def graded(design, names):
     """Sets whose difference grows from none to very large."""
     rng, n = np.random.default_rng(2), len(design.labels)
-    exposure = design.labels > 0 if design.trend is None else design.trend / n + 0.5
+    exposure = design.labels > 0 if design.trait is None else design.trait / n + 0.5
     values = rng.normal(size=(12, 12, n)) + np.linspace(0, 2.5, 12)[:, None, None] * exposure * rng.normal(size=n)
     tester = sequential.Tester(values.reshape(144, n), design, [METHODS[name] for name in names], 1, 20)
     return tester, list(np.arange(144).reshape(12, 12))

@@ -6,7 +6,7 @@ import command
 import pytest
 
 from covgenes import read_results
-from covgenes._output import layout
+from covgenes._core import layout
 
 HALLMARK = "--gene-sets formats/h.all.v7.0.symbols.gmt"
 STUDIES = {

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from covgenes import read_results
-from covgenes._output import layout
+from covgenes._core import layout
 
 
 def test_the_calibrated_example():

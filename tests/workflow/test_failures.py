@@ -17,7 +17,7 @@ import planted
 import pytest
 
 import covgenes
-from covgenes._output import layout, staleness
+from covgenes._core import layout, staleness
 from covgenes._workflow import failures, locking
 from covgenes._workflow.workers import job_script
 

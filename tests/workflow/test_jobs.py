@@ -9,7 +9,7 @@ import planted
 import pytest
 import yaml
 
-from covgenes._output import layout
+from covgenes._core import layout
 
 SNAKEFILE = layout.bundled("workflow") / "Snakefile"
 

@@ -11,7 +11,7 @@ import planted
 import pytest
 
 import covgenes
-from covgenes._output import layout
+from covgenes._core import layout
 
 HOSTILE = "=1+1 '$(touch pwned)' {x} </script>"
 SETS = planted.SETS | {HOSTILE: planted.SETS["set0"], "007": planted.GENES[:2]}

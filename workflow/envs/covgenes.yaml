@@ -6,6 +6,7 @@ dependencies:
   - h5py >=3.11
   - jinja2 >=3.1
   - jsonschema >=4.18
+  - lazy-loader >=0.4
   - llvmlite >=0.44
   - matplotlib-base >=3.9
   - numba >=0.61

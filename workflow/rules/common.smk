@@ -8,9 +8,10 @@ from pathlib import Path
 sys.path.append(str(Path(str(workflow.current_basedir)).parents[1]))
 
 import covgenes
-from covgenes._output import exports, layout
+from covgenes._export import exports
+from covgenes._core import layout
 from covgenes._workflow import failures, resources
-from covgenes._workflow.checksums import checksums
+from covgenes._core.checksums import checksums
 from covgenes._workflow.config import Config, read_config
 from covgenes._workflow.workers import job_script
 from covgenes.errors import InputError
@@ -101,7 +102,7 @@ def each_contrast(name):
 def print_findings():
     # `covgenes run` prints them itself, even when nothing was left to do.
     if layout.LAUNCHED not in os.environ and all(map(os.path.exists, TABLES)):
-        from covgenes._output.findings_text import findings
+        from covgenes._messages.findings import findings
 
         print(findings(Path.cwd()), *(f"Warning: {problem}" for problem in exports.problems(Path.cwd())), sep="\n")
 

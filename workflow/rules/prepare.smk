@@ -11,8 +11,8 @@ rule load:
         "../envs/covgenes.yaml"
     threads: 1
     resources:
-        mem_mb=resources.memory_to_read(CONFIG.study()["layer"]),
-        runtime=resources.minutes_to_read(CONFIG.study()["layer"]),
+        mem_mb=resources.memory_to_read(CONFIG.values.get("layer")),
+        runtime=resources.minutes_to_read(CONFIG.values.get("layer")),
     params:
         command=command("load"),
         settings=settings(lambda wildcards: CONFIG.study() | contents(CONFIG.study_files())),

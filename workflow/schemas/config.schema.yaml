@@ -1,230 +1,278 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The covgenes config. Defaults are in covgenes/_defaults.py and covgenes/settings.py.
+description: Written by `make generate` from covgenes/settings.py.
 type: object
 additionalProperties: false
-required: [expression, contrasts]
+required:
+- expression
+- contrasts
 properties:
   expression:
-    description: the matrix, as a table, xlsx, h5ad, GCT or GEO series matrix
+    description: 'The expression matrix: a table, xlsx, h5ad, GCT or GEO series matrix file. Required.'
     type: string
     format: path
   samples:
-    description: a sample table or CLS file, unless the matrix holds the phenotypes
+    description: A sample table or CLS file. Leave it out if the matrix file holds the phenotypes.
     type: string
     format: path
   annotation:
-    description: a probe map or GTF; without one, set members are matched to the matrix's own ids
+    description: A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix and the gene
+      sets use the same ids.
     type: string
     format: path
   annotation_column:
-    description: the probe map's column that set members are matched to
+    description: The column that holds the kind of id that the gene sets use. By default, the probe map's gene symbols.
+      Without a map, it names a column of the matrix file.
     type: string
   layer:
-    description: which values of an h5ad file to use, as X, raw or a layer's name
+    description: 'Which matrix of an h5ad file to read: `X`, `raw` or a layer''s name.'
     type: string
   expression_sheet:
-    description: the matrix's sheet, if it is in a workbook
+    description: The matrix's sheet, if it is in a workbook.
     type: string
   samples_sheet:
-    description: the sample table's sheet, if it is in a workbook
+    description: The sample table's sheet, if it is in a workbook.
     type: string
   annotation_sheet:
-    description: the probe map's sheet, if it is in a workbook
+    description: The probe map's sheet, if it is in a workbook.
     type: string
   sample_match:
-    description: prefix joins a sample to the row whose id begins its own, as with barcodes; exact by default
+    description: '`prefix` joins a sample to the row whose id is the start of its own, as with TCGA barcodes. By
+      default, the whole ids must agree.'
     type: string
-    enum: [exact, prefix]
+    enum:
+    - exact
+    - prefix
   sample_pattern:
-    description: the form of the matrix's sample names, with * for the id, as in 'LFQ intensity *'
+    description: The form of the sample names in the matrix, with `*` for the id, as in `'LFQ intensity *'`. Other
+      columns are left out.
     type: string
   phenotypes:
-    description: the matrix's columns or rows of numbers that describe samples and are no features
+    description: The columns or rows of the matrix that hold numbers about the samples, such as age, and are no
+      genes.
     type: array
-    items: {type: string}
+    items:
+      type: string
   gene_sets:
-    description: files of gene sets, or go_bp, go_cc, go_mf for human GO; without any, the whole matrix is one set
+    description: Files of gene sets, or the built-in `go_bp`, `go_cc` and `go_mf`. Without any, the whole filtered
+      matrix is tested as one set.
     type: array
-    items: {type: string, format: path}
+    items:
+      type: string
+      format: path
   gene_sets_sheet:
-    description: the gene sets' sheet, if they are in a workbook
+    description: The gene sets' sheet, if they are in a workbook.
     type: string
   set_column:
-    description: in a table of sets and genes, the column of sets
+    description: In a table of sets and genes, the column of sets.
     type: string
   gene_column:
-    description: in a table of sets and genes, the column of genes
+    description: In a table of sets and genes, the column of genes.
     type: string
   ontology:
-    description: the GO OBO file, for GAF and gene2go
+    description: The GO OBO file that GAF and gene2go files need.
     type: string
     format: path
   taxon:
-    description: the NCBI taxon to take from gene2go
+    description: The NCBI taxon to take from a gene2go file.
     type: string
   exclude_evidence:
-    description: GO evidence codes to leave out, such as IEA
+    description: GO evidence codes to leave out, such as `IEA`.
     type: array
-    items: {type: string}
-  ignore_case:
-    description: match set members to genes whatever their letter case, as for mouse genes and human sets
-    type: boolean
-
-  zeros_missing:
-    description: 0 means not detected, so drop the features that have one
-    type: boolean
+    items:
+      type: string
   transform:
-    description: log2 for linear intensities, counts for RNA-seq counts
+    description: Leave it for log values. Use `log2` for linear intensities. Use `counts` for RNA-seq counts, which
+      become log2((count + 0.5) / (library size + 1) * 1e6).
     type: string
-    enum: [none, log2, counts]
+    enum:
+    - none
+    - log2
+    - counts
   log2_floor:
-    description: smaller intensities are raised to this before log2
+    description: With `log2`, smaller values are raised to this first.
     type: number
     exclusiveMinimum: 0
   min_count:
-    description: with counts, keep genes that reach this count, at the median library size
+    description: With `counts`, keep the genes that reach this count. A sample with twice the median library size
+      needs twice the count.
     type: number
     minimum: 0
   count_fraction:
-    description: the share of samples that must reach min_count
+    description: The share of the samples that must reach `min_count`.
     type: number
     minimum: 0
     maximum: 1
   min_intensity:
-    description: keep features whose log value is above this
+    description: Keep the features whose log value is above this.
     type: number
   intensity_fraction:
-    description: the share of samples that must be above min_intensity
+    description: The share of the samples that must be above `min_intensity`.
     type: number
     minimum: 0
     maximum: 1
   min_iqr:
-    description: keep features whose interquartile range is above this
+    description: Keep the features whose interquartile range is above this.
     type: number
     minimum: 0
   min_cv:
-    description: keep features whose coefficient of variation is above this
+    description: Keep the features whose coefficient of variation is above this.
     type: number
     minimum: 0
   max_cv:
-    description: keep features whose coefficient of variation is below this
+    description: Keep the features whose coefficient of variation is below this.
     type: number
     minimum: 0
   collapse:
-    description: keep one feature for each gene, and for each repeated id
+    description: Where several features stand for one gene or share an id, keep the one with the `highest_mean`
+      or the `highest_variance`.
     type: string
-    enum: [none, highest_mean, highest_variance]
-
+    enum:
+    - none
+    - highest_mean
+    - highest_variance
+  zeros_missing:
+    description: Whether 0 means "not detected", as in label-free proteomics. Features that have a zero are then
+      dropped, before the transform.
+    type: boolean
+  methods:
+    description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a
+      trait. A contrast may name its own.
+    type: array
+    items:
+      type: string
+  calibration:
+    description: Where p-values come from. `asymptotic` takes the papers' own, which are far too small on real data.
+    type: string
+    enum:
+    - permutation
+    - asymptotic
+  max_permutations:
+    description: The most permutations for one set. If only one of m sets differs, counting needs about m / `fdr`
+      to find it. Raising it also makes estimates more precise.
+    type: integer
+    minimum: 1
+    maximum: 100000000
+  min_size:
+    description: The fewest kept features that a set may have and be tested.
+    type: integer
+    minimum: 2
+  max_size:
+    description: The most kept features that a set may have and be tested.
+    type: integer
+    minimum: 2
+  seed:
+    description: The seed of the permutations.
+    type: integer
+    minimum: 0
+  specific:
+    description: Whether to test, too, if each set changes more than the rest of the genome.
+    type: boolean
+  ignore_case:
+    description: Whether set members match genes whatever their letter case, so that `Atm` counts as `ATM`.
+    type: boolean
+  small_pvalues:
+    description: '`estimate` takes the smallest p-values from a tail fitted to the permutations. `count` only counts,
+      which takes longer and leaves ties at `max_permutations`.'
+    type: string
+    enum:
+    - estimate
+    - count
+  fdr:
+    description: The q-value at or below which a set is a hit, and is described. Changing it reruns no test.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+  shards:
+    description: How many jobs a contrast's gene sets are divided among. Raise it on a cluster.
+    type: integer
+    minimum: 1
+    maximum: 1000
+  threads:
+    description: The most threads for one job. `--cores` caps it.
+    type: integer
+    minimum: 1
   contrasts:
-    description: the comparisons to make
+    description: The comparisons to make.
     type: array
     minItems: 1
     items:
       type: object
       additionalProperties: false
-      required: [group_by]
+      required:
+      - group_by
       properties:
         name:
-          description: what the results call this contrast
+          description: What the results call it. By default it is named after the groups that you list, as in `A_vs_B`,
+            or else after the column.
           type: string
           minLength: 1
         group_by:
-          description: the column that holds the groups
+          description: The column of the phenotypes that holds the groups, or the trait. Required.
           type: string
         groups:
-          description: the levels to compare, the reference first; all of them by default
+          description: 'The levels to compare, the reference first. By default all of them: in the order of an ordered
+            Categorical, and otherwise alphabetically.'
           type: array
-          items: {type: string}
+          items:
+            type: string
         select:
-          description: keep only the samples with one of these values in this column
+          description: 'Keep only the samples that have one of these values in this column, as in `{tissue: [liver,
+            kidney]}` or `--select tissue liver kidney`.'
           type: object
-          additionalProperties: {type: array, items: {type: string}}
+          additionalProperties:
+            type: array
+            items:
+              type: string
         covariates:
-          description: columns whose effect on the means is removed
+          description: Columns whose effect on the means is removed.
           type: array
-          items: {type: string}
-        categorical:
-          description: the covariates whose numbers are labels, such as numbered batches
-          type: array
-          items: {type: string}
-        numeric:
-          description: the covariates whose numbers are amounts, such as age
-          type: array
-          items: {type: string}
+          items:
+            type: string
         blocks:
-          description: columns within whose values the labels are permuted
+          description: Labels are permuted only among samples that agree in these columns. Name a batch both here
+            and in `covariates`.
           type: array
-          items: {type: string}
+          items:
+            type: string
         sum_by:
-          description: for single cells, the donor column to sum counts by
+          description: For single cells, the donor column to sum counts by. The test is of covariance between donors.
           type: string
         subjects:
-          description: the column that says whose sample this is, where a subject gave several
-          type: string
-        subject_pattern:
-          description: a regular expression that finds the subject within that column's text, such as '(.*).'
+          description: The column that says whose sample this is. Set it when a subject gave several samples.
           type: string
         cells_by:
-          description: for single cells, the donor column; tests the covariance among each donor's cells
+          description: For single cells, the donor column. The test is of covariance among each donor's cells, with
+            donors as the replicates.
           type: string
         continuous:
-          description: group_by is a number, and the test is for a trend along it
+          description: Whether `group_by` is a trait, such as age. The test is then for a trend along it.
           type: boolean
+        subject_pattern:
+          description: A regular expression that finds the subject within that column's text; its first group, if
+            it has one. `(.*).` reads `P7A` and `P7B` as `P7`.
+          type: string
+        categorical:
+          description: The covariates whose numbers are labels, such as numbered batches.
+          type: array
+          items:
+            type: string
+        numeric:
+          description: The covariates whose numbers are amounts, such as age.
+          type: array
+          items:
+            type: string
         pairwise:
-          description: also compare every two of the groups
+          description: Also compare every two of the groups. Each pair gets its own q-values.
           type: boolean
         methods:
-          description: this contrast's own methods
+          description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells
+            or a trait. A contrast may name its own.
           type: array
-          items: {type: string}
+          items:
+            type: string
         weights:
-          description: for zheng, a weight for each pair of groups (1-2, 1-3, ..., 2-3, ...)
+          description: 'For `zheng` and `zheng_dense`: one number for each pair of groups, in the order 1-2, 1-3,
+            2-3. In a config, it is a key of a contrast.'
           type: array
-          items: {type: number}
-
-  methods:
-    description: the tests; by default fisher for two groups, zheng for more, and frobenius for cells or a trend
-    type: array
-    items: {type: string}
-  specific:
-    description: also test whether each set changes more than the rest of the genome
-    type: boolean
-  calibration:
-    description: where p-values come from
-    type: string
-    enum: [permutation, asymptotic]
-  small_pvalues:
-    description: estimate the smallest p-values from a fitted tail, or count permutations up to the cap
-    type: string
-    enum: [estimate, count]
-  max_permutations:
-    description: the most permutations for one set
-    type: integer
-    minimum: 1
-    maximum: 100000000
-  min_size:
-    description: the fewest features in a tested set
-    type: integer
-    minimum: 2
-  max_size:
-    description: the most features in a tested set
-    type: integer
-    minimum: 2
-  seed:
-    description: the seed of the permutations
-    type: integer
-    minimum: 0
-  fdr:
-    description: the false discovery rate at which a set is significant
-    type: number
-    exclusiveMinimum: 0
-    exclusiveMaximum: 1
-  shards:
-    description: the jobs that share each round of a contrast's tests
-    type: integer
-    minimum: 1
-    maximum: 1000
-  threads:
-    description: the most threads for one job
-    type: integer
-    minimum: 1
+          items:
+            type: number

@@ -104,6 +104,7 @@ def serving(memory: Memory) -> Iterator[ForkServer | None]:
 def warm_up() -> None:
     """Load what most workers need, so that none has to."""
     with suppress(Exception):  # the job that meets the same fault will report it
-        import covgenes._screen.conclusion  # noqa: F401
+        import covgenes._explain.explanation
+        import covgenes._screen.adjustment  # noqa: F401
 
         precompile.compile_all()

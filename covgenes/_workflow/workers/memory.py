@@ -1,12 +1,11 @@
 """Let a run's steps use what the check before it has read and prepared, rather than do that again."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-from covgenes.errors import WarningKind, collect_warnings, warn
+from covgenes.errors import noting_warnings, warn_again
 
 _Result = TypeVar("_Result")
 
@@ -22,7 +21,7 @@ class Memory:
         key = json.dumps({setting: _state(value) for setting, value in settings.items()}, sort_keys=True)
         if name in self._kept and self._kept[name][0] == key:
             _, result, warnings = self._kept[name]
-            _warn_again(warnings)
+            warn_again(warnings)
             return result
         self.forget(name)
         with noting_warnings() as warnings:
@@ -34,22 +33,6 @@ class Memory:
         """These results, or with no names all of them."""
         for name in names or list(self._kept):
             self._kept.pop(name, None)
-
-
-@contextmanager
-def noting_warnings() -> Iterator[dict[str, str]]:
-    """Collect the warnings and pass them on as well, so that the caller has them even after an error."""
-    kinds: dict[str, str] = {}
-    try:
-        with collect_warnings() as kinds:
-            yield kinds
-    finally:
-        _warn_again(kinds)
-
-
-def _warn_again(kinds: dict[str, str]) -> None:
-    for message, kind in kinds.items():
-        warn(message, cast(WarningKind, kind))
 
 
 def _state(value: Any) -> Any:

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import NoReturn
 
-from covgenes._output import layout, staleness
+from covgenes._core import layout, staleness
 from covgenes._resampling.blas import serial_blas
 from covgenes._workflow import failures
 from covgenes._workflow.steps import BEFORE_TABLES, STEPS, Job

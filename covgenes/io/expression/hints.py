@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from covgenes._defaults import MAX_TABLE_SIDE
+from covgenes._core.constants import MAX_TABLE_SIDE
 from covgenes.errors import InputError
 from covgenes.io.samples.rewritten_ids import loose_ids
 from covgenes.io.text.column_names import folded

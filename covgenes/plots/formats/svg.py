@@ -6,7 +6,7 @@ from io import StringIO
 from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element, fromstring, tostring
 
-from covgenes._output.xml_text import escape
+from covgenes._core.xml_text import escape
 from covgenes.plots.fonts import FONT
 from covgenes.plots.formats.artists import as_figure
 from covgenes.plots.style import print_style

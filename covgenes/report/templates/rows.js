@@ -5,8 +5,8 @@ const values = {};
 for (const [key, { levels, codes }] of Object.entries(data.texts)) {
   values[key] = everyRow.map((row) => levels[codes[row]] ?? null);
 }
-for (const key of ["n_features", "pvalue", "qvalue", "specific_pvalue", "specific_qvalue", "effect_size", "members"]) {
-  values[key] = everyRow.map((row) => data.numbers[key]?.[row] ?? null);
+for (const [key, numbers] of Object.entries(data.numbers)) {
+  values[key] = everyRow.map((row) => numbers[row] ?? null);
 }
 for (const [key, rows] of Object.entries(data.flags)) {
   values[key] = everyRow.map(() => false);
@@ -54,11 +54,7 @@ function search(text) {
 
 // As in gene_sets.tsv, an apostrophe keeps a spreadsheet from taking text for a formula.
 function asTabSeparated(rows) {
-  const keys = [
-    "contrast", "collection", "set_id", "set_name", "n_features", "method", "status", "pvalue", "qvalue",
-    "pvalue_is_bound", "pvalue_is_estimate", "effect_size", "hangs_on_one_sample",
-    "specific_pvalue", "specific_qvalue", "specific_change", "specific_group", "influential_gene", "hangs_on_one_gene",
-  ];
+  const keys = data.downloaded;
   const field = (value) => {
     if (typeof value !== "string") return value ?? "";
     const text = /^'*\s*[-+=@]/.test(value) ? `'${value}` : value;

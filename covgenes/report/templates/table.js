@@ -12,8 +12,8 @@ const FORMATS = {
     (values.pvalue_is_estimate[row] ? "≈ " : values.pvalue_is_bound[row] ? "≤ " : "") + probability(value),
   qvalue: probability,
   specific_qvalue: probability,
-  effect_size: (value) => value.toFixed(2),
 };
+for (const key of Object.keys(data.numbers)) FORMATS[key] ??= (value) => value.toFixed(2);
 const HIT_FLAGS = { qvalue: "hit", specific_qvalue: "specific_hit" };
 // A narrow screen shows these under the name, or not at all, to leave room for p and q.
 const EXTRAS = ["contrast", "collection", "method", "n_features", "effect_size"];

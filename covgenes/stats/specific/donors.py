@@ -42,7 +42,7 @@ def specific_test(seen: Observations, sets: Sequence[np.ndarray]) -> pd.DataFram
     among = among_random(ratio, sizes, grid.tolist(), [random[random_sizes == size] for size in grid])
     pvalues = np.maximum(np.maximum(tail(z, skewness), among), seen.design.least_pvalue())
     table = pd.DataFrame({"statistic": ratio, "pvalue": pvalues, "part": "stands out", "change": change})
-    table["group"] = group if seen.design.trend is None else 0
+    table["group"] = group if seen.design.trait is None else 0
     table.loc[~has_background(sizes, seen.n_features)] = np.nan, np.nan, "", "", -1
     return table
 
@@ -53,10 +53,10 @@ class _Scorer:
         self.pool = Pool(seen.values, design, permuted=False)
         marks = marks_of(design)
         self.pair_weights = Contrasts(self.pool, marks[None], np.ones((1, len(marks)))).of_pairs()[0]
-        labels = marks[:, 1:] if design.trend is None else marks / np.ptp(marks)
+        labels = marks[:, 1:] if design.trait is None else marks / np.ptp(marks)
         effects = labels if design.covariates is None else np.c_[design.covariates, labels]
         self.within_groups = Centring(replace(design, covariates=effects))
-        self.sides = marks if design.trend is None else np.c_[design.trend < 0, design.trend > 0].astype(float)
+        self.sides = marks if design.trait is None else np.c_[design.trait < 0, design.trait > 0].astype(float)
 
     def scores(self, lines: np.ndarray) -> tuple[float, float, float]:
         """The distance in standard errors and its null skewness; then the distance against the noise within groups.

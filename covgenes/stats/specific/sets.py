@@ -39,7 +39,7 @@ def obstacle(values: np.ndarray, design: Design) -> str | None:
             f"The set-specific test needs at least {LEAST_FEATURES} features that vary, to stand for the rest of "
             f"the genome, and {n_features} were kept."
         )
-    if design.trend is not None and (fewest := np.bincount(_strata(design), minlength=2).min()) < LEAST_GROUP:
+    if design.trait is not None and (fewest := np.bincount(_strata(design), minlength=2).min()) < LEAST_GROUP:
         return (
             f"The set-specific test needs {LEAST_GROUP} samples at each end of the trait's range, "
             f"and one end has {fewest}."
@@ -93,22 +93,22 @@ def specific_test(values: np.ndarray, design: Design, sets: Sequence[np.ndarray]
 
     weighted, larger = pvalues / SHARES, pvalues.max(axis=0)
     best = weighted.argmin(axis=0), np.arange(len(tested))
-    ends = np.arange(len(design.sizes)) if design.trend is None else [0, -1]
+    ends = np.arange(len(design.sizes)) if design.trait is None else [0, -1]
     change, group = changes(products[best][:, ends][:, :, ends])
     table.loc[tested, "statistic"] = z[best]
     table.loc[tested, "pvalue"] = np.minimum(weighted[best], larger)  # Simes' rule, with weights
     table.loc[tested, "part"] = np.where(larger <= BOTH_BELOW, "both", PARTS[best[0]])
     table.loc[tested, "change"] = change
-    table.loc[tested, "group"] = group if design.trend is None else 0
+    table.loc[tested, "group"] = group if design.trait is None else 0
     return table
 
 
 def _strata(design: Design) -> np.ndarray:
     """The rows that are scaled together: a group, or a third of a trait's range, or a half if thirds are too small."""
-    if design.trend is None:
+    if design.trait is None:
         return design.labels
-    thirds = codes(np.digitize(design.trend / len(design.trend), [-1 / 6, 1 / 6]))
-    return thirds if thirds.max() and np.bincount(thirds).min() >= LEAST_GROUP else 1 * (design.trend > 0)
+    thirds = codes(np.digitize(design.trait / len(design.trait), [-1 / 6, 1 / 6]))
+    return thirds if thirds.max() and np.bincount(thirds).min() >= LEAST_GROUP else 1 * (design.trait > 0)
 
 
 def _part(

@@ -17,8 +17,8 @@ def contrasts(design: Design) -> np.ndarray:
     design
         The groups' sizes, or the trend.
     """
-    if design.trend is not None:
-        return design.trend[:, None] / np.abs(design.trend).mean()
+    if design.trait is not None:
+        return design.trait[:, None] / np.abs(design.trait).mean()
     # Orthonormal contrasts give the squared distances of the groups from their pooled mean, weighted by size.
     basis = np.linalg.svd(np.sqrt(design.sizes)[None, :])[2][1:].T
     return (basis * np.sqrt(design.sizes.sum() / design.sizes)[:, None])[design.labels]

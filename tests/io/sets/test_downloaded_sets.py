@@ -10,7 +10,7 @@ from anndata import AnnData
 
 from covgenes._prepare.contrast import prepare
 from covgenes._prepare.matching import match
-from covgenes._prepare.settling import settle
+from covgenes._prepare.set_readings import settle
 from covgenes._workflow.config import Config
 from covgenes.errors import CovgenesWarning, InputError, collect_warnings
 from covgenes.io import read_collections

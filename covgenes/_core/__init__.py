@@ -1,0 +1,1 @@
+"""What every stage agrees on: the design, the columns, the rules of settings, and where files are."""

@@ -1,0 +1,293 @@
+"""Every result table and its columns, in order. The files, the workbook, the report and the manual all read this."""
+
+from dataclasses import dataclass, replace
+
+TEXT, COUNT, NUMBER, FLAG, FLAG_OR_EMPTY = "object", "int64", "float64", "bool", "boolean"
+SET_KEY = ["contrast", "collection", "set_id"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A name that ends in `*` stands for a column for each group, and `{group}` in its meaning for that group."""
+
+    type: str
+    meaning: str
+    is_optional: bool = False  # present only if some method of the run fills it
+    on_page: bool = False  # the report's table holds it, and its download
+    heading: str = ""  # that table shows it under this
+
+
+@dataclass(frozen=True)
+class Table:
+    one_row_for: str
+    summary: str
+    columns: dict[str, Column]
+    since_format: int = 1
+
+    @property
+    def types(self) -> dict[str, str]:
+        """Of the columns that have fixed names."""
+        return {name: column.type for name, column in self.columns.items() if not name.endswith("*")}
+
+    def declared_as(self, name: str) -> str | None:
+        """The key of `columns` that a real column goes by."""
+        stars = (key for key in self.columns if key.endswith("*") and name.startswith(key[:-1]))
+        return name if name in self.columns else next(stars, None)
+
+    def meaning(self, name: str) -> str | None:
+        key = self.declared_as(name)
+        return key and self.columns[key].meaning.replace("{group}", name[len(key) - 1 :])
+
+
+def _on_page(type: str, meaning: str, heading: str = "") -> Column:
+    return Column(type, meaning, on_page=True, heading=heading)
+
+
+def _of_method(type: str, meaning: str) -> Column:
+    return Column(type, meaning, is_optional=True)
+
+
+_CONTRAST = {"contrast": _on_page(TEXT, "The comparison's name.", "Contrast")}
+_COLLECTION = _CONTRAST | {"collection": _on_page(TEXT, "The collection that the set is in.", "Collection")}
+_SET = _COLLECTION | {"set_id": _on_page(TEXT, "The set's id.")}
+_METHOD = {"method": _on_page(TEXT, "The test.", "Method")}
+_RANK = {"rank": Column(COUNT, "The place within the set, strongest first.")}
+_FEATURE = {
+    "feature": Column(TEXT, "The id of a gene or probe in the matrix."),
+    "symbol": Column(TEXT, "The feature's gene symbol."),
+}
+_GROUPS = {
+    "group_1": Column(
+        TEXT,
+        "The first of the two groups described. With three or more groups, these are the two furthest apart. "
+        "For a trait, it is the lowest third.",
+    ),
+    "group_2": Column(TEXT, "The second of the two groups described. For a trait, it is the highest third."),
+}
+_DIFFERENCE = {
+    "standardized_difference": Column(
+        NUMBER, "The pair's covariance in `group_2` less that in `group_1`, over its standard error."
+    )
+}
+_CORRELATIONS = {"correlation_*": Column(NUMBER, "The pair's correlation in the group {group}.")}
+
+GENE_SETS = Table(
+    "contrast, collection, set and method",
+    "The tests and the descriptions of the hits, most significant first.",
+    _SET
+    | {
+        "set_name": _on_page(TEXT, "The set's name.", "Gene set"),
+        "n_features": _on_page(COUNT, "The set's genes or probes that passed the filter.", "Features"),
+    }
+    | _METHOD
+    | {
+        "status": _on_page(TEXT, "`ok`, or why the set was not tested. Only `ok` rows are adjusted."),
+        "statistic": Column(NUMBER, "The method's statistic. Larger speaks for a difference."),
+        "pvalue": _on_page(NUMBER, "The p-value for equal covariance, before adjustment. It is never 0.", "p"),
+        "qvalue": _on_page(
+            NUMBER, "`pvalue` adjusted by Benjamini-Hochberg, within the contrast, collection and method.", "q"
+        ),
+        "pvalue_asymptotic": Column(
+            NUMBER,
+            "The p-value from the paper's own formula, which can be far too small. It is empty when subjects have "
+            "several samples.",
+        ),
+        "n_permutations": Column(COUNT, "The permutations that `pvalue` rests on."),
+        "pvalue_error": Column(NUMBER, "The Monte Carlo standard error of `pvalue`."),
+        "pvalue_is_bound": _on_page(
+            FLAG, "No permutation was as extreme as the data, so the true p-value may be far smaller."
+        ),
+    }
+    | _GROUPS
+    | {
+        "effect_size": _on_page(
+            NUMBER,
+            "The root mean square difference of the covariances, with features scaled to unit pooled variance and "
+            "sampling noise subtracted. It does not grow with the set's size or the data's units.",
+            "Effect size",
+        ),
+        "variance_share": Column(
+            NUMBER, "The part of the difference that is in variances. With `few pairs`, it speaks of those pairs."
+        ),
+        "correlation_share": Column(
+            NUMBER, "The rest: what is left once each group's features are scaled to unit variance."
+        ),
+        "more_variable": Column(TEXT, "The group with the largest mean variance."),
+        "variance_ratio": Column(NUMBER, "The largest mean variance of a group over the smallest."),
+        "top_pairs_share": Column(NUMBER, "The top five pairs' share of the evidence above chance."),
+        "pattern": Column(TEXT, "`few pairs` when `top_pairs_share` is a half or more, and otherwise `many pairs`."),
+        "influential_sample": Column(TEXT, "The sample, subject or donor whose removal lowers the statistic most."),
+        "statistic_without": Column(NUMBER, "The statistic without `influential_sample`."),
+        "pvalue_without": Column(NUMBER, "The p-value without `influential_sample`, from up to 511 permutations."),
+        "hangs_on_one_sample": _on_page(FLAG_OR_EMPTY, "Removing that sample takes p from 0.05 or less to above it."),
+        "random_percentile": Column(
+            NUMBER,
+            "The statistic's percentile among 100 random sets of about its size. It does not show that a set is "
+            "special: hits are picked for large statistics, so nearly all are at 100. Use `specific_qvalue` for that.",
+        ),
+        "representative": Column(
+            TEXT,
+            "The most significant described set with which this one shares over half of the features of each. "
+            "It is often the set itself.",
+        ),
+        "screen_fired": _of_method(FLAG_OR_EMPTY, "For `zheng`: whether its screen for one large difference fired."),
+        "screen_group_1": _of_method(TEXT, "For `zheng`: the first group of that difference."),
+        "screen_group_2": _of_method(TEXT, "For `zheng`: the second group of that difference."),
+        "screen_feature_1": _of_method(TEXT, "For `zheng`: the first feature of that difference."),
+        "screen_feature_2": _of_method(TEXT, "For `zheng`: the second feature of that difference."),
+        "scale_factor": _of_method(
+            NUMBER, "For `proportionality`: the first group's total variance over the second's."
+        ),
+        "specific_pvalue": _on_page(
+            NUMBER,
+            "The p-value for a change no larger than in the rest of the genome. It is empty if that test could not "
+            "run, and the run then says why.",
+        ),
+        "specific_qvalue": _on_page(
+            NUMBER,
+            "`specific_pvalue` adjusted by Benjamini-Hochberg, within the contrast and collection.",
+            "Specific q",
+        ),
+        "specific_change": _on_page(
+            TEXT, "Whether the set's coupling is `gained`, `lost` or `rewired` in `specific_group`."
+        ),
+        "specific_group": _on_page(TEXT, "The group that `specific_change` speaks of."),
+        "specific_part": Column(
+            TEXT, "Which part of the set-specific test found the set: `local`, `stands out` or `both`."
+        ),
+        "specific_representative": Column(TEXT, "As `representative`, among the hits of the set-specific test."),
+        "pvalue_is_estimate": _on_page(
+            FLAG, "`pvalue` is too small to count cheaply, and comes from a curve fitted to the permutations."
+        ),
+        "influential_gene": _on_page(
+            TEXT,
+            "The gene that leads the set; all its probes count as that gene. Of the three genes with the largest "
+            "shares of the top pairs, it is the one whose removal lowers the statistic most.",
+        ),
+        "influential_gene_share": Column(
+            NUMBER, "The share of the top ten pairs' squared differences that `influential_gene` has a part in."
+        ),
+        "pvalue_without_gene": Column(NUMBER, "The p-value without `influential_gene`, from up to 511 permutations."),
+        "hangs_on_one_gene": _on_page(
+            FLAG_OR_EMPTY,
+            "Removing that gene takes p from 0.05 or less to above it. Such a hit tells you about the gene, and "
+            "little about the set's name.",
+        ),
+    },
+)
+SUMMARY = Table(
+    "contrast, collection and method",
+    "How many sets were given, tested and significant.",
+    _COLLECTION
+    | _METHOD
+    | {
+        "n_sets": Column(COUNT, "The sets given."),
+        "n_tested": Column(COUNT, "The sets tested."),
+        "n_significant_unadjusted": Column(COUNT, "The sets whose p-value is `level` or less."),
+        "n_significant": Column(COUNT, "The sets whose q-value is `level` or less."),
+        "level": Column(NUMBER, "The false discovery rate of the run."),
+    },
+)
+SET_SIZES = Table(
+    "contrast and collection",
+    "The count and quartiles of the tested sets' sizes.",
+    _COLLECTION
+    | {
+        "n_sets": Column(COUNT, "The sets tested."),
+        "min": Column(NUMBER, "The features in the smallest tested set."),
+        "q1": Column(NUMBER, "The lower quartile of the sizes."),
+        "median": Column(NUMBER, "The median size."),
+        "q3": Column(NUMBER, "The upper quartile of the sizes."),
+        "max": Column(NUMBER, "The features in the largest tested set."),
+    },
+)
+FEATURES = Table(
+    "contrast and feature",
+    "Whether each feature was kept, or why it was dropped.",
+    _CONTRAST
+    | _FEATURE
+    | {
+        "genes": Column(TEXT, "The genes that the feature stands for."),
+        "status": Column(
+            TEXT,
+            "`kept`, or the first reason for dropping it: `summary_row`, `missing_values`, `low_count`, `constant`, "
+            "`low_intensity`, `low_iqr`, `low_cv`, `high_cv` or `collapsed`.",
+        ),
+    },
+)
+DRIVERS = Table(
+    "described set and top pair",
+    "The ten pairs of features that differ most in each described set.",
+    _SET
+    | _RANK
+    | {
+        "feature_1": Column(TEXT, "The pair's first feature. A feature paired with itself is a variance."),
+        "feature_2": Column(TEXT, "The pair's second feature."),
+        "symbol_1": Column(TEXT, "The gene symbol of `feature_1`."),
+        "symbol_2": Column(TEXT, "The gene symbol of `feature_2`."),
+    }
+    | _DIFFERENCE
+    | _GROUPS
+    | _CORRELATIONS,
+)
+SPECIFIC_DRIVERS = replace(
+    DRIVERS,
+    one_row_for="set-specific hit and top pair",
+    summary="The pairs whose correlation changed most, as the set-specific test saw them.",
+    columns=DRIVERS.columns
+    | {
+        "standardized_difference": Column(
+            NUMBER, "The pair's correlation in `group_2` less that in `group_1`, over its standard error."
+        ),
+        "correlation_*": Column(NUMBER, "The pair's correlation in the group {group}, as that test saw it."),
+    },
+    since_format=2,
+)
+GENE_SHARES = Table(
+    "described set and feature",
+    "Each feature's share of a described set's difference.",
+    _SET | _RANK | _FEATURE | {"share": Column(NUMBER, "Its share of the set's squared difference in covariance.")},
+)
+GENES = Table(
+    "contrast and gene that drives a hit",
+    "The genes behind the hits, counted once across overlapping sets, strongest first.",
+    _CONTRAST
+    | _FEATURE
+    | {
+        "n_sets": Column(COUNT, "The hits that have this feature in one of their top ten pairs."),
+        "n_distinct_sets": Column(COUNT, "The same, with hits that have one representative counted once."),
+        "n_specific_sets": Column(COUNT, "Of `n_sets`, the hits of the set-specific test."),
+        "n_sets_led": Column(COUNT, "Of `n_sets`, the hits whose strongest pair has this feature."),
+        "n_partners": Column(COUNT, "The other features that it is paired with."),
+        "strength": Column(
+            NUMBER, "The sum of its pairs' squared standardized differences; of set-specific hits alone if it has any."
+        ),
+        "partners": Column(TEXT, "Its partners' symbols, strongest first; at most 20."),
+        "best_set_id": Column(TEXT, "The id of the best hit that it drives."),
+        "best_set_name": Column(TEXT, "The name of that hit."),
+        "partner": Column(TEXT, "Its strongest partner, which the next columns speak of. Itself, for a variance."),
+        "partner_symbol": Column(TEXT, "That partner's gene symbol."),
+        "change": Column(
+            TEXT,
+            "The correlation in `group_2` against `group_1`: `gained`, `lost` or `reversed`. It is `variance` for a "
+            "feature with itself, and where the correlation hardly moved.",
+        ),
+    }
+    | _DIFFERENCE
+    | _GROUPS
+    | {"seen_as": Column(TEXT, "`plain`, or `local` where the correlations are without the genome-wide axes.")}
+    | _CORRELATIONS,
+    since_format=2,
+)
+
+# By the names of their files and of the fields of `Results`, in the order of the workbook's sheets.
+TABLES = {
+    "gene_sets": GENE_SETS,
+    "genes": GENES,
+    "drivers": DRIVERS,
+    "specific_drivers": SPECIFIC_DRIVERS,
+    "gene_shares": GENE_SHARES,
+    "summary": SUMMARY,
+    "set_sizes": SET_SIZES,
+    "features": FEATURES,
+}

@@ -1,0 +1,15 @@
+"""The gene-set collections that come with the package, and can be asked for by name."""
+
+from pathlib import Path
+
+NAMES = ("go_bp", "go_cc", "go_mf")
+_RELEASE = "2022-07-01"
+_FOLDER = Path(__file__).resolve().parents[1] / "gene_sets"
+
+
+def find(name: str) -> Path | None:
+    return _FOLDER / f"{name}.gmt.gz" if name in NAMES else None
+
+
+def release_of(path: Path) -> str | None:
+    return _RELEASE if path.resolve().parent == _FOLDER else None

@@ -1,0 +1,58 @@
+"""Numbers, lists and codes, as a reader would have them."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from covgenes._core.provenance import Notes
+from covgenes.errors import shortened
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(words: Iterable[str], conjunction: str = "and") -> str:
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def probability(value: float) -> str:
+    return f"{value:.2g}" if value >= 0.001 else f"{value:.1e}".replace("e-0", "e-")
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def decimal(value: float, places: int = 2) -> str:
+    return "undefined" if pd.isna(value) else f"{value:z.{places}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def name_or_id(name: Any, identifier: str) -> str:
+    return shortened(name if isinstance(name, str) and name else identifier)
+
+
+def rests_on(row: Any) -> str:
+    """The one gene that a row's hit hangs on, if any."""
+    hangs = getattr(row, "hangs_on_one_gene", None)  # format 2 has no such column
+    return "" if pd.isna(hangs) or not hangs else row.influential_gene
+
+
+def led_by(row: Any) -> str:
+    """The one gene that a row's hit hangs on, or that is in most of its many changed pairs; if any."""
+    leads = row.pattern == "many pairs" and getattr(row, "influential_gene_share", 0) >= 0.5
+    return row.influential_gene if leads else rests_on(row)
+
+
+def warnings_of(contrasts: Sequence[Notes]) -> list[str]:
+    """Each warning once, with its contrasts unless it holds for all."""
+    named: dict[str, list[str]] = {}
+    for notes in contrasts:
+        for warning in notes["warnings"]:
+            named.setdefault(warning, []).append(notes["name"])
+    return [
+        f"Warning{'' if len(names) == len(contrasts) else ' (' + ', '.join(names) + ')'}: {warning}"
+        for warning, names in named.items()
+    ]

@@ -1,0 +1,50 @@
+"""From one contrast's adjusted table to all that is said of it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from anndata import AnnData
+
+from covgenes._explain import genome_wide, genome_wide_text, hits, random_sets
+from covgenes._explain.tables import Findings
+from covgenes._prepare.contrast import phenotypes_of, units_of
+from covgenes._resampling.blas import worker_threads
+from covgenes._screen.task import Task
+from covgenes.errors import warn
+
+
+def explain(
+    prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, threads: int, describe: bool = True
+) -> Findings:
+    """Warn if random sets differ too, and `describe` the hits and the genome-wide difference."""
+    with worker_threads(threads) as executor:
+        tested = table[table["status"] == "ok"]
+        surveys = [
+            executor.submit(random_sets.throughout, replace(task.tester, methods=[method]), task.observations, own)
+            for method in task.tester.methods
+            if not method.whole_matrix and len(own := tested[tested["method"] == method.name])
+        ]
+        tables, notes = {"gene_sets": table}, {}
+        if describe:
+            describing = executor.submit(_genome_wide, prepared, task)
+            tables = hits.explain(prepared, task, table, fdr, executor)
+            notes = {"genome_wide": describing.result()}
+        if figures := list(filter(None, (survey.result() for survey in surveys))):
+            extent = genome_wide_text.extent(notes["genome_wide"] if describe else _genome_wide(prepared, task))
+            warn(" ".join([extent, *figures]), "differ_throughout")
+    features = prepared.uns["features"].assign(contrast=prepared.uns["contrast"])
+    return Findings(tables | {"features": features.assign(genes=features["genes"].str.replace("\t", " /// "))}, notes)
+
+
+def _genome_wide(prepared: AnnData, task: Task) -> dict[str, Any] | None:
+    """From one sample of each subject in each group. Cells have none, as their donors are the samples."""
+    if task.study_design.of_cells:
+        return None
+    table = units_of(prepared)
+    subjects = table["subject"].to_numpy() if "subject" in table else np.arange(len(table))
+    rows = np.flatnonzero(~table.assign(subject=subjects).duplicated(["group", "subject"]))
+    labels, phenotypes = table["group"].to_numpy()[rows], phenotypes_of(prepared).iloc[rows]
+    found = genome_wide.describe(prepared.X[rows].T, labels, phenotypes, subjects[rows])
+    return found and found | {"samples": rows[found["samples"]].tolist()}

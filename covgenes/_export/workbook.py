@@ -1,0 +1,26 @@
+"""The result tables as one workbook, with a sheet that explains their columns."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from covgenes._core.columns import TABLES
+from covgenes._export.spreadsheet import write_sheets
+from covgenes.results import Results, genes_of
+
+MOST_SHARES = 50_000  # with thousands of hits they would be most of the file, and of the time to write it
+
+
+def write_workbook(results: Results, path: Path) -> None:
+    tables = {name: getattr(results, name) for name in TABLES} | {"genes": genes_of(results)}
+    notes = []
+    if len(results.gene_shares) > MOST_SHARES:
+        del tables["gene_shares"]
+        notes = [("gene_shares", None, f"Left out for its {len(results.gene_shares):,} rows; see gene_shares.tsv.")]
+    columns = [(name, column, _meaning(name, column)) for name, table in tables.items() for column in table]
+    write_sheets(tables | {"columns": pd.DataFrame(columns + notes, columns=["sheet", "column", "meaning"])}, path)
+
+
+def _meaning(table: str, column: str) -> str | None:
+    text = TABLES[table].meaning(column)
+    return text and text.replace("`", "")

@@ -1,0 +1,28 @@
+"""What `covgenes combine` prints."""
+
+from covgenes._combine.combination import Combination
+from covgenes._combine.findings import findings
+from covgenes.errors import shortened
+
+_TOP = 10
+
+
+def as_text(combination: Combination, fdr: float) -> str:
+    lines = []
+    for finding in findings(combination, fdr):
+        lines += [
+            f"Contrast {finding.contrast}, by {finding.method}: {', '.join(study.name for study in finding.studies)}",
+            f"  Of {len(finding.rows):,} tested sets, at an FDR of {fdr:g}, {finding.n_found:,} change in at least one "
+            f"study and {len(finding.replicated):,} in at least two.",
+        ]
+        if len(finding.replicated):
+            agree, disagree = map(finding.n_replicated_that, ("agree", "disagree"))
+            lines.append(f"  Of the latter, the directions agree for {agree:,} and disagree for {disagree:,}.")
+        top = finding.rows.head(_TOP)
+        top = top.assign(
+            set=top["set_name"].fillna(top["set_id"]).map(lambda name: shortened(name, 50)),
+            direction=top["direction"].fillna(""),
+        )
+        columns = ["set", "n_studies", "qvalue", "qvalue_replicated", "direction"]
+        lines += ["", top[columns].to_string(index=False, float_format="{:.2g}".format, na_rep=""), ""]
+    return "\n".join(lines)

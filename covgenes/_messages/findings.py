@@ -1,0 +1,106 @@
+"""What a finished run prints."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from covgenes._core import layout
+from covgenes._core.provenance import Notes
+from covgenes._core.wording import led_by, rests_on, warnings_of
+from covgenes._explain import genome_wide_text, leading
+from covgenes.errors import shortened
+from covgenes.results import Results, read_results
+
+_TOP = 10
+
+
+def findings(folder: Path) -> str:
+    results = read_results(folder)
+    contrasts = results.provenance["contrasts"]
+    lines = [line for notes in contrasts for line in ["", f"Contrast {notes['name']}", *_of_contrast(results, notes)]]
+    warnings = warnings_of([{"name": notes["name"], "warnings": _unsaid(folder, notes)} for notes in contrasts])
+    report = f"; start with {folder / layout.REPORT}" if (folder / layout.REPORT).exists() else ""
+    return "\n".join([*lines, "", *warnings, f"Results are in {folder / 'results'}{report}"])
+
+
+def _unsaid(folder: Path, notes: Notes) -> list[str]:
+    """The warnings that neither the plan nor the findings hold."""
+    plan = layout.work_of(folder, notes["name"]) / "notes.json"
+    planned = json.loads(plan.read_bytes())["warnings"] if plan.is_file() else {}
+    warnings = zip(notes["warnings"], notes["warning_kinds"], strict=True)
+    return [text for text, kind in warnings if text not in planned and kind != "differ_throughout"]
+
+
+def _of_contrast(results: Results, notes: Notes) -> list[str]:
+    """Where everything differs, a hit says little, and the sets that differ more than the rest come first."""
+    fdr = results.provenance["config"]["fdr"]
+    rows = results.gene_sets[results.gene_sets["contrast"] == notes["name"]]
+    counts = [
+        f"  {row.collection}, {row.method}: {row.n_significant:,} of {row.n_tested:,} tested sets "
+        f"are significant at an FDR of {fdr:g}"
+        for row in results.summary[results.summary["contrast"] == notes["name"]].itertuples()
+    ]
+    others = rows[(rows["status"] == "ok") & (rows["method"] != leading.SPECIFIC)]
+    top = others.head(_TOP)
+    cautions = [_caution(row) for row in top.itertuples()]
+    plain = _table(top.assign(note=cautions), ["method", "pvalue", "qvalue", *["note"] * any(cautions)])
+    if any(cautions):
+        plain += _paragraph(
+            "Without the gene or sample that a set hangs on, its p-value is above 0.05.",
+            "A gene that leads a set is in most of its top pairs.",
+        )
+    specific = _specific(leading.seen_by(rows, leading.SPECIFIC), fdr, is_alone=others.empty)
+    if "differ_throughout" not in notes["warning_kinds"]:
+        return [*counts, *plain, *specific]
+    verdict = notes["warnings"][notes["warning_kinds"].index("differ_throughout")]
+    whole = genome_wide_text.sentences(notes["genome_wide"], notes["groups"]) if notes.get("genome_wide") else []
+    return [
+        *counts,
+        *_paragraph(verdict),
+        *specific,
+        *_paragraph(*whole),
+        *_paragraph("The sets that differ most surely:"),
+        *plain,
+    ]
+
+
+def _specific(tested: pd.DataFrame, fdr: float, is_alone: bool) -> list[str]:
+    if tested.empty:
+        return []
+    hits = tested[tested["qvalue"] <= fdr]
+    if hits.empty:
+        none = _paragraph(f"No set differs more than the rest of the genome (specific_qvalue at most {fdr:g}).")
+        return none + (_table(tested, ["pvalue", "qvalue"]) if is_alone else [])
+    distinct = leading.distinct(hits)
+    verdict = f"{len(hits):,} of {len(tested):,} sets differ more than the rest of the genome, at an FDR of {fdr:g}"
+    verdict += f"; {len(distinct):,} of them once overlapping sets count as one:" if len(distinct) < len(hits) else ":"
+    shown = distinct.assign(
+        coupling=distinct["specific_change"] + " in " + distinct["specific_group"],
+        specific_pvalue=distinct["pvalue"],
+        specific_qvalue=distinct["qvalue"],
+    )
+    return _paragraph(verdict) + _table(shown, ["coupling", "specific_pvalue", "specific_qvalue"])
+
+
+def _caution(row: Any) -> str:
+    gene = f"hangs on {rests_on(row)}" if rests_on(row) else led_by(row) and f"led by {led_by(row)}"
+    is_fragile = not pd.isna(row.hangs_on_one_sample) and row.hangs_on_one_sample
+    return ", ".join(filter(None, [gene, f"hangs on {row.influential_sample}" if is_fragile else ""]))
+
+
+def _paragraph(*sentences: str) -> list[str]:
+    return ["", *textwrap.wrap(" ".join(sentences), 120)] if sentences else []
+
+
+def _table(rows: pd.DataFrame, columns: list[str]) -> list[str]:
+    if rows.empty:
+        return []
+    top = rows.head(_TOP)
+    top = top.assign(set_name=top["set_name"].mask(top["set_name"] == top["set_id"], ""))
+    names = ["set_name"] if top["set_name"].fillna("").any() else []
+    shown = top[["collection", "set_id", *names, "n_features", *columns]]
+    shown = shown.map(lambda cell: shortened(cell, 60) if isinstance(cell, str) else cell)
+    return ["", shown.to_string(index=False, float_format="{:.2g}".format)]

@@ -1,0 +1,50 @@
+"""What is known of a contrast before it is tested: for `covgenes check`, the provenance and the report."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from anndata import AnnData
+
+from covgenes._prepare.contrast import group_sizes
+from covgenes._screen import specific
+from covgenes._screen.design_notes import design_notes
+from covgenes._screen.donor_matrices import seconds_to_compute
+from covgenes._screen.rounds import expected_seconds
+from covgenes._screen.splitting import Split
+from covgenes._screen.task import Task
+from covgenes.collection import Collection
+
+
+def take_notes(
+    prepared: AnnData, collections: Sequence[Collection], plan: Split, warnings: dict[str, str]
+) -> dict[str, Any]:
+    releases = {collection.name: collection.release for collection in collections}
+    return {
+        "name": prepared.uns["contrast"],
+        "groups": list(prepared.uns["groups"]),
+        "group_sizes": group_sizes(prepared),
+        "design": design_notes(prepared, plan.task.observations),
+        "specific_obstacle": specific.obstacle(plan.task),
+        "covariates": list(prepared.uns["covariates"]),
+        "n_blocks": prepared.obs["block"].nunique(),
+        "features": prepared.uns["features"]["status"].value_counts().to_dict(),
+        "collections": {
+            name: {
+                "release": releases.get(name),
+                "members_matched": plan.matched[name],
+                "sets": statuses.value_counts().to_dict(),
+            }
+            for name, statuses in plan.rows.groupby("collection")["status"]
+        },
+        "methods": [method.name for method in plan.task.methods],
+        "calibration": plan.task.testing.calibration,
+        "expected_seconds": _expected_seconds(plan.task),
+        "warnings": warnings,
+    }
+
+
+def _expected_seconds(task: Task) -> tuple[float, float]:
+    if not task.study_design.of_cells:
+        return expected_seconds(task)
+    seconds = seconds_to_compute(task.observations)  # permuting a few donors costs next to nothing
+    return seconds, seconds

@@ -1,0 +1,85 @@
+"""Rewrite all that follows from the declared settings and columns, and from the docstrings."""
+
+import inspect
+import re
+from collections.abc import Iterator
+from dataclasses import Field, fields
+from pathlib import Path
+
+import api_page
+import yaml
+from doc_tables import DOCS, markdown
+
+import covgenes
+from covgenes import settings
+from covgenes._core import columns
+from covgenes._core.schema import default_of
+
+ROOT = DOCS.parent
+NOTICE = "Written by `make generate` from covgenes/settings.py."
+
+
+def settings_table(*groups: type) -> str:
+    def row(declared: Field) -> dict[str, object]:
+        default, page = default_of(declared), declared.metadata["page"]
+        shown = "" if default in (None, ()) else f"`{str(default).lower()}`"
+        more = f" [More](../docs/{page})." if page else ""
+        return {"Key": f"`{declared.name}`", "Default": shown, "Meaning": declared.metadata["description"] + more}
+
+    return markdown([row(declared) for group in groups for declared in fields(group)])
+
+
+def columns_table(table: columns.Table) -> str:
+    return markdown(
+        [
+            {"Column": f"`{name.replace('*', 'GROUP')}`", "Meaning": column.meaning.replace("{group}", "`GROUP`")}
+            for name, column in table.columns.items()
+        ]
+    )
+
+
+def screen_options() -> str:
+    """Editors and type checkers read the source, so they need the options spelt out there."""
+    lines = []
+    for name, parameter in inspect.signature(covgenes.screen).parameters.items():
+        if parameter.kind == parameter.KEYWORD_ONLY and name != "full":
+            text = "Rng" if name == "rng" else inspect.formatannotation(parameter.annotation)
+            text = re.sub(r"(?:\w+\.)+", "", text).replace("DataFrame", "pd.DataFrame")
+            lines.append(f"    {name}: {text}")
+    return "\n".join(lines)
+
+
+def blocks() -> dict[str, str]:
+    """By name, what stands between a line that says `generated: NAME` and one that says `/generated`."""
+    files = [
+        {"File": f"`{name}.tsv`", "One row for each": table.one_row_for, "Holds": table.summary}
+        for name, table in columns.TABLES.items()
+    ]
+    sections = (f"## {name}.tsv\n\n{columns_table(table)}" for name, table in columns.TABLES.items())
+    return {
+        "screen-options": screen_options(),
+        "tables": markdown(files),
+        "columns": "\n\n".join(sections),
+        "Contrast": settings_table(settings.Contrast, settings.Pairs),
+        "Testing": settings_table(settings.Testing, settings.Reporting),
+    } | {
+        group.__name__: settings_table(group)
+        for group in (settings.StudyFiles, settings.GeneSetFiles, settings.Preprocessing, settings.Work)
+    }
+
+
+def files() -> Iterator[tuple[Path, str]]:
+    """Each generated file, with the text that it should have."""
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", "description": NOTICE} | settings.schema()
+    yield ROOT / "workflow/schemas/config.schema.yaml", yaml.safe_dump(schema, sort_keys=False, width=110)
+    for name, table in columns.TABLES.items():
+        yield ROOT / f"workflow/report/{name}.rst", table.summary + "\n"
+    yield api_page.PAGE, api_page.page()
+    content, marked = blocks(), r"(?ms)(^[^\n`]*generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*/generated)"
+    for path in (ROOT / "covgenes/screening.py", ROOT / "config/README.md", DOCS / "results.md"):
+        yield path, re.sub(marked, lambda found: f"{found[1]}{content[found[2]]}\n{found[3]}", path.read_text("utf-8"))
+
+
+if __name__ == "__main__":
+    for path, text in list(files()):
+        path.write_text(text, "utf-8")
