@@ -1,8 +1,9 @@
+import os
 import sys
 
 if __name__ == "__main__":
-    if not sys.flags.safe_path:
-        del sys.path[0]  # the working folder, where a user's `random.py` would be taken for Python's
+    if sys.path[0] == os.getcwd():  # noqa: PTH109  (there, a user's `random.py` would be taken for Python's)
+        del sys.path[0]
 
     from covgenes._cli.main import main
 

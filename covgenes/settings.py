@@ -196,8 +196,9 @@ class Preprocessing:
 
     def __post_init__(self) -> None:
         given = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not each.default}
-        for name, value in checked(given, closed(rules_of(Preprocessing))).items() if given else ():
-            object.__setattr__(self, name, value)
+        values = checked(given, closed(rules_of(Preprocessing))) if given else {}
+        for name in given:  # as in a config, None stands for the default
+            object.__setattr__(self, name, values.get(name, getattr(Preprocessing, name)))
 
     def idle(self) -> list[str]:
         """The settings that were changed although nothing reads them."""

@@ -84,13 +84,13 @@ def _trait(n: int, skewed: bool) -> np.ndarray:
 
 def trends() -> Iterator[Row]:
     for title, study in {
-        "24 samples, even trait": designs.trait(_trait(24, False), FEATURES),
-        "24 samples, skewed trait": designs.trait(_trait(24, True), 100),
-        "80 samples, skewed trait, uneven batches": designs.trait(_trait(80, True), FEATURES, batch=True),
-        "60 samples, doses of 0, 1 and 10": designs.trait(np.repeat([0.0, 1, 10], [30, 20, 10]), FEATURES),
-        "60 samples, even trait, t with 5 df": designs.trait(_trait(60, False), 50, "t, 5 df"),
-        "60 samples, even trait, log-normal": designs.trait(_trait(60, False), 20, "log-normal"),
-        "220 samples, skewed trait, log-normal": designs.trait(_trait(220, True), 20, "log-normal"),
+        "24 samples, even trait": designs.trend(_trait(24, False), FEATURES),
+        "24 samples, skewed trait": designs.trend(_trait(24, True), 100),
+        "80 samples, skewed trait, uneven batches": designs.trend(_trait(80, True), FEATURES, batch=True),
+        "60 samples, doses of 0, 1 and 10": designs.trend(np.repeat([0.0, 1, 10], [30, 20, 10]), FEATURES),
+        "60 samples, even trait, t with 5 df": designs.trend(_trait(60, False), 50, "t, 5 df"),
+        "60 samples, even trait, log-normal": designs.trend(_trait(60, False), 20, "log-normal"),
+        "220 samples, skewed trait, log-normal": designs.trend(_trait(220, True), 20, "log-normal"),
     }.items():
         found = level_cells(study.pvalues(["frobenius", "specific"], RUNS), len(study.phenotypes) // 2)
         split = percents(rejected(_median_split(study).pvalues(["fisher"], FEW_RUNS // 2), 0.05))["fisher"]
@@ -135,7 +135,7 @@ def design_power() -> Iterator[Row]:
         "One sample of each",
         found(firsts, "fisher", subjects=None),
     )
-    rising = designs.trait(_trait(90, False), FEATURES, planted=1.2)
+    rising = designs.trend(_trait(90, False), FEATURES, planted=1.2)
     split = max((found(_median_split(rising), name) for name in ("fisher", "li_chen")), key=int)
     yield row(
         "A trend in 90 samples",

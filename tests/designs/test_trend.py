@@ -45,7 +45,7 @@ def test_the_statistic_is_the_plain_formula(subjects):
 
 
 def test_level_with_a_skewed_trait_that_moves_the_means():
-    study = designs.trait(np.random.default_rng(0).lognormal(size=24), 30)
+    study = designs.trend(np.random.default_rng(0).lognormal(size=24), 30)
     assert abs(rejected(study.pvalues(["frobenius"], 500), 0.05).item() - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 500)
 
 

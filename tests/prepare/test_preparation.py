@@ -213,12 +213,16 @@ def test_cells_are_not_replicates():
 
 @pytest.mark.parametrize(
     "setting",
-    [{"min_iqr": "0.5"}, {"min_iqr": np.float32("nan")}, {"min_cv": -1}, {"log2_floor": 0}, {"count_fraction": 50},
-     {"min_count": None}, {"max_cv": True}, {"transform": "log"}, {"collapse": None}],
+    [{"min_iqr": "half"}, {"min_iqr": np.float32("nan")}, {"min_cv": -1}, {"log2_floor": 0}, {"count_fraction": 50},
+     {"max_cv": True}, {"transform": "log"}],
 )  # fmt: skip
 def test_preprocessing_is_held_to_the_configs_rules(setting):
     with pytest.raises(InputError, match=f"^{next(iter(setting))}: "):
         Preprocessing(**setting)
+
+
+def test_preprocessing_reads_its_values_as_a_config_does():
+    assert Preprocessing(min_iqr="0.5", min_count=None, collapse=None) == Preprocessing(min_iqr=0.5)
 
 
 def test_preprocessing_takes_numpy_numbers():

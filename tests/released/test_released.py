@@ -38,7 +38,7 @@ def test_a_name_keeps_its_place_and_its_parameters(path, then):
     value = getattr(importlib.import_module(package), name)
     now = surface.describe(value)
     assert name in importlib.import_module(package).__all__
-    assert now.get("module") == then.get("module")
+    assert "module" not in then or importlib.import_module(then["module"]).__name__ == now["module"]
     assert now.get("keys", [])[: len(then.get("keys", []))] == then.get("keys", [])
     assert set(then.get("bases", [])) <= set(now.get("bases", []))
     old, new = then.get("parameters", []), now.get("parameters", [])

@@ -80,7 +80,7 @@ def test_shards_and_threads_change_no_estimate():
 
 
 def test_an_unknown_setting_is_refused():
-    with pytest.raises(covgenes.InputError, match="small_pvalues must be 'estimate' or 'count'"):
+    with pytest.raises(covgenes.InputError, match="small_pvalues: .* not one of .*'estimate', 'count'"):
         screen(planted.study(), small_pvalues="exact")
 
 

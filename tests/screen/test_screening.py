@@ -154,9 +154,9 @@ BAD = {
     "commas": ({"groups": ["A,B"]}, "Separate names with spaces"),
     "group_by": ({"group_by": ["A", "B"]}, "group_by must be the name"),
     "preprocessing": ({"preprocessing": {"transform": "counts"}}, "preprocessing must be"),
-    "max_size": ({"max_size": "20"}, "max_size must be"),
+    "max_size": ({"max_size": "many"}, "max_size: .* not of type"),
     "adata": ({"adata": np.ones((3, 3))}, "adata must be"),
-    "fdr": ({"fdr": 5}, "fdr must be"),
+    "fdr": ({"fdr": 5}, "fdr: .* maximum of 1"),
 }
 
 

@@ -59,8 +59,10 @@ def test_the_workflow_and_screen_give_the_same_table(first):
 
 def test_it_ends_by_saying_what_it_found(first):
     _, out, _, printed = first
-    for part in ("01 (30), the reference, against 1 (34)", "1 too_small", "set0", str(out / layout.REPORT)):
-        assert part in printed.partition("Work, in processor time")[2]
+    plan, _, findings = printed.partition("Work, in processor time")
+    for part in ("01 (30), the reference, against 1 (34)", "1 too_small"):
+        assert part in plan and part not in findings
+    assert "set0" in findings and str(out / layout.REPORT) in findings
 
 
 def test_the_other_results(first):
