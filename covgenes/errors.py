@@ -12,6 +12,7 @@ WarningKind = Literal[
     "input",  # a file is odd, or could be read in two ways
     "setting",  # a setting has no effect
     "samples",  # samples are left out, or their labels look wrong
+    "missing",  # gaps cost many features, or many values were filled in
     "scale",  # the values are not on the scale that the settings say
     "matching",  # set members and features do not agree
     "design",  # small groups, or uneven blocks

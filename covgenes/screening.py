@@ -4,7 +4,7 @@ import inspect
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any, Literal, TypedDict, Unpack, overload
 
 import pandas as pd
@@ -36,6 +36,7 @@ class ScreenOptions(TypedDict, total=False):
     # generated: screen-options
     samples: pd.DataFrame | None
     preprocessing: Preprocessing | None
+    max_missing: float | None
     explain: bool
     progress: bool
     threads: int | None
@@ -84,6 +85,7 @@ def screen(
     *,
     samples: pd.DataFrame | None = None,
     preprocessing: Preprocessing | None = None,
+    max_missing: float | None = None,
     explain: bool = True,
     full: bool = False,
     progress: bool = True,
@@ -110,6 +112,9 @@ def screen(
     preprocessing
         The transform, filters and collapse rule. By default only constant features and those with missing
         values are dropped.
+    max_missing
+        The largest share of a group's values that a kept feature may lack; its gaps are filled. It takes the place
+        of that field of `preprocessing`.
     explain
         Whether to describe the hits. The warnings are the same either way.
     full
@@ -140,7 +145,8 @@ def screen(
     (['coupled'], ['coupled'])
     """
     contrast, testing, fdr = _checked_settings(group_by, settings, rng)
-    preprocessing, threads = _checked_preprocessing(preprocessing), available_cores() if threads is None else threads
+    preprocessing = _checked_preprocessing(preprocessing, max_missing)
+    threads = available_cores() if threads is None else threads
     check_count(threads, "threads")
 
     with noting_warnings() as warned:
@@ -175,10 +181,11 @@ def _checked_settings(group_by: str, settings: Mapping[str, Any], rng: Rng) -> t
     return Contrast.of(values), pick(Testing, values), pick(Reporting, values).fdr
 
 
-def _checked_preprocessing(preprocessing: Preprocessing | None) -> Preprocessing:
+def _checked_preprocessing(preprocessing: Preprocessing | None, max_missing: float | None) -> Preprocessing:
     if not isinstance(preprocessing, Preprocessing | None):
         raise InputError("preprocessing must be like covgenes.Preprocessing(transform='counts').")
-    return preprocessing or Preprocessing()
+    preprocessing = preprocessing or Preprocessing()
+    return preprocessing if max_missing is None else replace(preprocessing, max_missing=max_missing)
 
 
 def _spell_out_settings(function: Any) -> None:

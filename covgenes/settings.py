@@ -161,7 +161,7 @@ def default_name(group_by: str, groups: Sequence[str]) -> str:
 
 @dataclass(frozen=True)
 class Preprocessing:
-    """The transform, the filters and the collapse rule, which apply in this order. None sees the groups."""
+    """The transform, the filters and the collapse rule, which apply in this order; then any gaps are filled."""
 
     transform: str = setting(
         "none",
@@ -190,8 +190,15 @@ class Preprocessing:
     )
     zeros_missing: bool = setting(
         False,
-        'Whether 0 means "not detected", as in label-free proteomics. Features that have a zero are then dropped, '
-        "before the transform.",
+        'Whether 0 means "not detected", as in label-free proteomics. A zero is then a missing value, which '
+        "drops its feature unless `max_missing` allows it.",
+    )
+    max_missing: float = setting(
+        0.0,
+        "The largest share of a group's values that a kept feature may lack. Its gaps are filled from the features "
+        "that it is most correlated with. At 0, one gap drops a feature.",
+        page="missing-values.md",
+        **_SHARE,
     )
 
     def __post_init__(self) -> None:

@@ -173,6 +173,12 @@ GENE_SETS = Table(
             "Removing that gene takes p from 0.05 or less to above it. Such a hit tells you about the gene, and "
             "little about the set's name.",
         ),
+        "filled_share": Column(NUMBER, "The share of the set's values that were missing, and were filled in."),
+        "leans_on_filled": _on_page(
+            FLAG_OR_EMPTY,
+            "The set's features, or those of its top pairs, lack on average a tenth or more of a group's values. "
+            "Check such a hit with a lower `max_missing`.",
+        ),
     },
 )
 SUMMARY = Table(
@@ -212,6 +218,10 @@ FEATURES = Table(
             TEXT,
             "`kept`, or the first reason for dropping it: `summary_row`, `missing_values`, `low_count`, `constant`, "
             "`low_intensity`, `low_iqr`, `low_cv`, `high_cv` or `collapsed`.",
+        ),
+        "filled_share": Column(NUMBER, "The share of a kept feature's values that were missing, and were filled in."),
+        "missing_share": Column(
+            NUMBER, "The largest share of one group's values that it lacks. This is what `max_missing` limits."
         ),
     },
 )

@@ -46,6 +46,19 @@ def led_by(row: Any) -> str:
     return row.influential_gene if leads else rests_on(row)
 
 
+def leans_on_filled(row: Any) -> bool:
+    leans = getattr(row, "leans_on_filled", None)  # release 0.2.0 has no such column
+    return not pd.isna(leans) and bool(leans)
+
+
+def filling(notes: Notes) -> str:
+    """How much of a contrast was filled in; empty if nothing was."""
+    if not (filled := notes.get("filled")):
+        return ""
+    shares = listing(f"{share:.1%} of the values in {shortened(group)}" for group, share in filled["shares"].items())
+    return f"gaps in {count(filled['n_features'], 'feature')}, which are {shares}"
+
+
 def warnings_of(contrasts: Sequence[Notes]) -> list[str]:
     """Each warning once, with its contrasts unless it holds for all."""
     named: dict[str, list[str]] = {}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._explain import genome_wide, genome_wide_text, hits, random_sets
+from covgenes._explain import filled, genome_wide, genome_wide_text, hits, random_sets
 from covgenes._explain.tables import Findings
 from covgenes._prepare.contrast import phenotypes_of, units_of
 from covgenes._resampling.blas import worker_threads
@@ -19,6 +19,7 @@ def explain(
     prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, threads: int, describe: bool = True
 ) -> Findings:
     """Warn if random sets differ too, and `describe` the hits and the genome-wide difference."""
+    table = table.assign(filled_share=table["tested"].map(filled.filled_shares(prepared, task.members)))
     with worker_threads(threads) as executor:
         tested = table[table["status"] == "ok"]
         surveys = [

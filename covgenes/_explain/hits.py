@@ -8,7 +8,7 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core.columns import SET_KEY
-from covgenes._explain import influence, one_gene, random_sets
+from covgenes._explain import filled, influence, one_gene, random_sets
 from covgenes._explain.descriptions import describe_sets, specific_drivers
 from covgenes._explain.overlap import representatives
 from covgenes._explain.tables import most_significant_first
@@ -51,6 +51,7 @@ def explain(
     table["specific_representative"] = _representatives(task, specific)
     sets = shown[[*SET_KEY, "tested"]].drop_duplicates()
     parts = {"drivers": drivers, "gene_shares": shares, "specific_drivers": pairing.result()}
+    table["leans_on_filled"] = shown["tested"].map(filled.leans(prepared, task.members, [drivers, pairing.result()]))
     return {"gene_sets": table} | {name: sets.merge(part, on="tested") for name, part in parts.items()}
 
 

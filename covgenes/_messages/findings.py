@@ -9,12 +9,13 @@ import pandas as pd
 
 from covgenes._core import layout
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import led_by, rests_on, warnings_of
+from covgenes._core.wording import leans_on_filled, led_by, rests_on, warnings_of
 from covgenes._explain import genome_wide_text, leading
 from covgenes.errors import shortened
 from covgenes.results import Results, read_results
 
 _TOP = 10
+_LEANS = "leans on filled values"
 
 
 def findings(folder: Path) -> str:
@@ -47,7 +48,7 @@ def _of_contrast(results: Results, notes: Notes) -> list[str]:
     top = others.head(_TOP)
     cautions = [_caution(row) for row in top.itertuples()]
     plain = _table(top.assign(note=cautions), ["method", "pvalue", "qvalue", *["note"] * any(cautions)])
-    if any(cautions):
+    if set(cautions) - {"", _LEANS}:
         plain += _paragraph(
             "Without the gene or sample that a set hangs on, its p-value is above 0.05.",
             "A gene that leads a set is in most of its top pairs.",
@@ -81,14 +82,17 @@ def _specific(tested: pd.DataFrame, fdr: float, is_alone: bool) -> list[str]:
         coupling=distinct["specific_change"] + " in " + distinct["specific_group"],
         specific_pvalue=distinct["pvalue"],
         specific_qvalue=distinct["qvalue"],
+        note=[_LEANS * leans_on_filled(row) for row in distinct.itertuples()],
     )
-    return _paragraph(verdict) + _table(shown, ["coupling", "specific_pvalue", "specific_qvalue"])
+    note = ["note"] * any(shown["note"].head(_TOP))
+    return _paragraph(verdict) + _table(shown, ["coupling", "specific_pvalue", "specific_qvalue", *note])
 
 
 def _caution(row: Any) -> str:
     gene = f"hangs on {rests_on(row)}" if rests_on(row) else led_by(row) and f"led by {led_by(row)}"
     is_fragile = not pd.isna(row.hangs_on_one_sample) and row.hangs_on_one_sample
-    return ", ".join(filter(None, [gene, f"hangs on {row.influential_sample}" if is_fragile else ""]))
+    sample = f"hangs on {row.influential_sample}" if is_fragile else ""
+    return ", ".join(filter(None, [gene, sample, _LEANS * leans_on_filled(row)]))
 
 
 def _paragraph(*sentences: str) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from covgenes._core.design import StudyDesign
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import warnings_of
+from covgenes._core.wording import filling, warnings_of
 from covgenes.errors import shortened
 
 
@@ -22,6 +22,8 @@ def _describe(notes: Notes) -> list[str]:
     if notes["n_blocks"] > 1:
         lines.append(f"  labels are permuted within {notes['n_blocks']} blocks")
     lines.append(f"  features: {_counts(notes['features'], 'kept', 'kept; dropped')}")
+    if filling(notes):
+        lines.append(f"  filled: {filling(notes)}")
     for name, collection in notes["collections"].items():
         release = f" (GO release {collection['release']})" if collection["release"] else ""
         matched = f"{collection['members_matched']:.0%} of members matched"

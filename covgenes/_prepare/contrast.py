@@ -10,12 +10,13 @@ from scipy import sparse
 
 from covgenes._core import constants
 from covgenes._prepare import cells as single_cells
-from covgenes._prepare import repeats
+from covgenes._prepare import gaps, repeats
 from covgenes._prepare.donors import by_donor, refuse_varying, sums, varies_within
+from covgenes._prepare.filling import filled
 from covgenes._prepare.filtering import KEPT, filter_features
 from covgenes._prepare.selection import Selection, choose_samples, design_of
 from covgenes._resampling.blas import serial_blas
-from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates
+from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, unit_columns
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.phenotypes import as_text
 from covgenes.settings import Contrast, Preprocessing
@@ -28,7 +29,8 @@ def prepare(study: AnnData, contrast: Contrast, preprocessing: Preprocessing) ->
 
     `obs` has `group` and `block`, and `subject` and `trait` where the contrast names them. `var` has `symbol` and
     `matches` (the tab-joined genes that a feature stands for). `uns` has the `contrast`'s name, its `groups` in
-    order, how each of the `covariates` was read, and all `features` of the study with their status.
+    order, how each of the `covariates` was read, and all `features` of the study with their status. If gaps
+    were filled, the layer `filled` says where.
 
     With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use them all.
     """
@@ -69,10 +71,14 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
 
     covariates = chosen.covariates(contrast)
     columns = _checked_columns(chosen, covariates, contrast)
-    values, features = filter_features(values, study.var, list(chosen.table["id"]), preprocessing)
+    values, features = filter_features(values, study.var, chosen.table, preprocessing)
     design = design_of(chosen.table, len(chosen.groups))
     if design.trait is not None:  # the trait may move the means, in proportion or only in order
         columns = np.c_[columns, chosen.table["trait"], design.trait]
+    if (is_filled := np.isnan(values)).any():
+        names = np.array(chosen.groups, object)[chosen.table["group"]]
+        values = filled(values, np.c_[np.eye(len(design.sizes))[design.labels], unit_columns(columns)], names)
+        gaps.warn_if_mostly_filled(is_filled, list(chosen.table["id"]), names)
     if columns.size:
         values = adjusted(values.T, design, columns).T
     if contrast.sum_by and not contrast.subjects and chosen.named[contrast.sum_by].duplicated().any():
@@ -85,7 +91,10 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
         repeats.warn_of_idle_subjects(chosen, contrast.subjects)
     elif not are_cells and len(values) <= constants.MAX_SAMPLES:
         repeats.warn_of_repeats(chosen, phenotypes, values, contrast)
-    return _matrix(values, chosen, features, phenotypes, contrast, covariates, {"covariate_columns": columns})
+    matrix = _matrix(values, chosen, features, phenotypes, contrast, covariates, {"covariate_columns": columns})
+    if is_filled.any():
+        matrix.layers["filled"] = is_filled
+    return matrix
 
 
 def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
@@ -112,7 +121,8 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     are_counts = preprocessing.transform == "counts"
     single_cells.check_scale(_sparse_rows(study, rows[:200]), ids[0], preprocessing)
     totals = sums(study.X, rows, places, "transform is 'counts'" if are_counts else None)
-    profiles, features = filter_features(totals / (1 if are_counts else counts[:, None]), study.var, ids, preprocessing)
+    profiles = totals / (1 if are_counts else counts[:, None])
+    profiles, features = filter_features(profiles, study.var, donors.table, preprocessing, can_fill=False)
     kept = np.argsort(study.var.index.to_numpy(str), kind="stable")[features["status"] == KEPT]
     own = [np.flatnonzero(places == donor) for donor in range(len(ids))]
     parts = [single_cells.Donor.of(_sparse_rows(study, rows[at]), kept, of_cells[at], preprocessing) for at in own]

@@ -1,9 +1,9 @@
-"""Choose a contrast's features. Nothing here is told the labels."""
+"""Choose a contrast's features. The labels serve only to count each group's gaps."""
 
 import numpy as np
 import pandas as pd
 
-from covgenes._prepare import scales
+from covgenes._prepare import gaps, scales
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.ids import SUMMARY_ROW
 from covgenes.settings import Preprocessing
@@ -12,9 +12,13 @@ KEPT = "kept"
 
 
 def filter_features(
-    values: np.ndarray, var: pd.DataFrame, samples: list[str], settings: Preprocessing
+    values: np.ndarray, var: pd.DataFrame, samples: pd.DataFrame, settings: Preprocessing, can_fill: bool = True
 ) -> tuple[np.ndarray, pd.DataFrame]:
-    """The kept features' log values, and every feature with its status; both in the order of their ids."""
+    """The kept features' log values, and every feature with its status; both in the order of their ids.
+
+    `samples` has each one's `id` and `group`. Gaps that are kept are NaN, and the filters judge the other values.
+    """
+    ids = list(samples["id"])
     for name in settings.idle():
         warn(f"{name} is set, but has no effect without the transform or filter that it belongs to.", "setting")
     features = pd.DataFrame({"feature": var.index.astype(str)})
@@ -28,12 +32,19 @@ def filter_features(
     missing = ~np.isfinite(values)
     if settings.zeros_missing:
         missing |= values == 0
-    _report_gappy_samples(missing, samples)
-    features.loc[missing.any(axis=0)[order], "status"] = "missing_values"
+    if settings.max_missing and missing.any() and not can_fill:
+        raise InputError(
+            "max_missing cannot be used with cells_by: the gaps of single cells are not filled. Leave it at 0, "
+            "which drops the features that have any, or compare the donors' sums with sum_by."
+        )
+    lost, shares = gaps.too_gappy(missing, ids, samples["group"].to_numpy(), settings.max_missing if can_fill else None)
+    features.loc[lost[order], "status"] = "missing_values"
     features.loc[features["feature"].str.fullmatch(SUMMARY_ROW.pattern), "status"] = "summary_row"
     features.loc[order == _total_column(values), "status"] = "summary_row"
     _refuse_too_few(features)
-    values = values[:, order[features["status"] == KEPT]]
+    columns = order[features["status"] == KEPT]
+    values = values[:, columns]
+    values[missing[:, columns]] = np.nan
 
     def keep(passes: np.ndarray, otherwise: str) -> np.ndarray:
         features.loc[features.index[features["status"] == KEPT][~passes], "status"] = otherwise
@@ -41,39 +52,57 @@ def filter_features(
         return values if passes.all() else values[:, passes]
 
     if settings.transform == "counts":
-        sizes = scales.library_sizes(values, samples)
+        sizes = scales.library_sizes(values, ids)
         enough = values >= settings.min_count * sizes / np.median(sizes)
-        values = keep(enough.mean(axis=0) >= settings.count_fraction, "low_count")
+        values = keep(_share(enough, values) >= settings.count_fraction, "low_count")
         # Before normalising: that would turn a constant into a copy of the library sizes.
-        values = scales.log_counts_per_million(keep(np.ptp(values, axis=0) > 0, "constant"), sizes)
+        values = scales.log_counts_per_million(keep(_varies(values), "constant"), sizes)
     elif settings.transform == "log2":
         values = scales.log2(values, settings.log2_floor)
     else:
         scales.warn_if_not_log(values)
 
-    values = keep(np.ptp(values, axis=0) > 0, "constant")
+    values = keep(_varies(values), "constant")
     if settings.min_intensity is not None:
-        values = keep((values > settings.min_intensity).mean(axis=0) >= settings.intensity_fraction, "low_intensity")
+        values = keep(_share(values > settings.min_intensity, values) >= settings.intensity_fraction, "low_intensity")
     if settings.min_iqr is not None:
-        values = keep(np.subtract(*np.percentile(values, [75, 25], axis=0)) > settings.min_iqr, "low_iqr")
+        percentile = np.nanpercentile if np.isnan(values).any() else np.percentile  # the first is far slower
+        values = keep(np.subtract(*percentile(values, [75, 25], axis=0)) > settings.min_iqr, "low_iqr")
     if settings.min_cv is not None:
-        values = keep(values.std(axis=0, ddof=1) > settings.min_cv * np.abs(values.mean(axis=0)), "low_cv")
+        values = keep(_cv(values) > settings.min_cv, "low_cv")
     if settings.max_cv is not None:
-        values = keep(values.std(axis=0, ddof=1) < settings.max_cv * np.abs(values.mean(axis=0)), "high_cv")
+        values = keep(_cv(values) < settings.max_cv, "high_cv")
     features["matches"] = features["genes"].where(features["status"] == KEPT, "")
     if settings.collapse != "none":
         kept = features[features["status"] == KEPT]
-        merit = values.mean(axis=0) if settings.collapse == "highest_mean" else values.var(axis=0)
+        merit = (np.nanmean if settings.collapse == "highest_mean" else np.nanvar)(values, axis=0)
         wins, features.loc[kept.index, "matches"] = _one_per_gene(kept, merit)
         values = keep(wins, "collapsed")
+    features["filled_share"] = np.where(features["status"] == KEPT, missing.mean(axis=0)[order], np.nan)
+    features["missing_share"] = shares[order]
     return values, features
+
+
+def _varies(values: np.ndarray) -> np.ndarray:
+    return np.nanmax(values, axis=0) > np.nanmin(values, axis=0)
+
+
+def _share(passes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Of each feature's measured values."""
+    return passes.sum(axis=0) / (~np.isnan(values)).sum(axis=0)
+
+
+def _cv(values: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return np.nanstd(values, axis=0, ddof=1) / np.abs(np.nanmean(values, axis=0))
 
 
 def _total_column(values: np.ndarray) -> int:
     """The feature that is the sum of all the others, whatever it is called; -1 if there is none."""
     largest = int(np.nan_to_num(values[0]).argmax())
     totals = values[:, largest]
-    is_total = values.shape[1] > 5 and (totals > 0).all() and np.allclose(values.sum(axis=1), 2 * totals, rtol=1e-6)
+    sums = values.sum(axis=1, where=np.isfinite(values))
+    is_total = values.shape[1] > 5 and (totals > 0).all() and np.allclose(sums, 2 * totals, rtol=1e-6)
     return largest if is_total else -1
 
 
@@ -90,19 +119,6 @@ def _one_per_gene(features: pd.DataFrame, merit: np.ndarray) -> tuple[np.ndarray
             seen_genes.update(genes)
         seen_ids.add(ids[place])
     return wins, genes_won
-
-
-def _report_gappy_samples(missing: np.ndarray, samples: list[str]) -> None:
-    """A few bad samples can cost all the others their features."""
-    lost, is_gappy = missing.any(axis=0), missing.mean(axis=1) > 0.1
-    if lost.mean() - missing[~is_gappy].any(axis=0).mean() > 0.1 and is_gappy.mean() < 0.5:
-        message = (
-            f"{lost.mean():.0%} of the features have a missing value and are dropped, largely because of the "
-            f"sample(s) {examples(np.array(samples)[is_gappy])}. Remove those from the sample table to keep more."
-        )
-        if np.count_nonzero(~lost) < 2:
-            raise InputError(message)
-        warn(message, "samples")
 
 
 def _refuse_repeats(ids: pd.Series, var: pd.DataFrame) -> None:

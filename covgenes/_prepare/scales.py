@@ -1,4 +1,4 @@
-"""Bring values (samples x features) to a log scale, and notice when they are not on one."""
+"""Bring values (samples x features) to a log scale, and notice when they are not on one. Gaps are NaN."""
 
 from collections.abc import Callable
 
@@ -8,27 +8,30 @@ from covgenes.errors import InputError, warn
 
 _LARGEST_LOG = 30  # no intensity or count reaches 2^30
 _OUTLYING = 5  # log2 units between a zero and the values that were measured
-_ZEROS_REMEDY = "If 0 means not detected, set zeros_missing to true (--zeros-missing), which drops those features."
+_ZEROS_REMEDY = (
+    "If 0 means not detected, set zeros_missing to true (--zeros-missing). Those features are then dropped, or "
+    "filled if max_missing (--max-missing) allows."
+)
 
 
 def warn_if_not_log(values: np.ndarray) -> None:
-    are_small = np.quantile(values, 0.99) <= _LARGEST_LOG and values.max() < 1000
-    if not (values.min() == 0 and _are_whole(values)):
-        _warn_of_outlying_zeros(values, lambda low: low if values.min() == 0 and low < _LARGEST_LOG else 0)
-    if are_small and not (values.min() == 0 and values.max() > 5 and _are_whole(values)):
+    are_small = np.nanquantile(values, 0.99) <= _LARGEST_LOG and np.nanmax(values) < 1000
+    if not (np.nanmin(values) == 0 and _are_whole(values)):
+        _warn_of_outlying_zeros(values, lambda low: low if np.nanmin(values) == 0 and low < _LARGEST_LOG else 0)
+    if are_small and not (np.nanmin(values) == 0 and np.nanmax(values) > 5 and _are_whole(values)):
         return
-    if values.min() >= 0 and _are_whole(values):
+    if np.nanmin(values) >= 0 and _are_whole(values):
         warn("The values look like counts, not log values. Set transform to 'counts' (--transform counts).", "scale")
     else:
         warn(
-            f"The values reach {values.max():,.0f}, so they do not look like log values. Set transform to "
+            f"The values reach {np.nanmax(values):,.0f}, so they do not look like log values. Set transform to "
             "'log2' for intensities, or 'counts' for estimated counts (--transform).",
             "scale",
         )
 
 
 def log2(values: np.ndarray, floor: float) -> np.ndarray:
-    if values.max() <= _LARGEST_LOG:
+    if np.nanmax(values) <= _LARGEST_LOG:
         warn(f"transform is 'log2', but no value is above {_LARGEST_LOG}: they may be log values already.", "scale")
     are_outliers = _warn_of_outlying_zeros(values, lambda low: np.log2(low / floor))
     if (share := (values < floor).mean()) and not are_outliers:
@@ -40,14 +43,15 @@ def log2(values: np.ndarray, floor: float) -> np.ndarray:
 
 
 def library_sizes(counts: np.ndarray, samples: list[str]) -> np.ndarray:
-    if counts.min() < 0:
+    if np.nanmin(counts) < 0:
         raise InputError("transform is 'counts', but there are negative values. Give the raw counts, or unset it.")
-    if counts.max() <= _LARGEST_LOG and not _are_whole(counts):
+    if np.nanmax(counts) <= _LARGEST_LOG and not _are_whole(counts):
         warn(f"transform is 'counts', but no value is above {_LARGEST_LOG}: they may be log values already.", "scale")
-    sizes = counts.sum(axis=1, keepdims=True)
+    sizes = np.nansum(counts, axis=1, keepdims=True)
     if not sizes.all():
         raise InputError(f"Sample {samples[sizes.argmin()]!r} has no counts at all. Remove it from the sample table.")
-    return sizes
+    typical = np.nanmean(counts, axis=0)  # a gap is taken to hold its gene's usual share of the library
+    return sizes / (1 - np.isnan(counts) @ typical / typical.sum())[:, None]
 
 
 def log_counts_per_million(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -57,7 +61,7 @@ def log_counts_per_million(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 def _warn_of_outlying_zeros(values: np.ndarray, distance: Callable[[float], float]) -> bool:
     """`distance` says how far a value lies above a zero, once both are on the log scale."""
     are_zero = values == 0
-    if not are_zero.any() or values.max() <= 0:
+    if not are_zero.any() or np.nanmax(values) <= 0:
         return False
     gap = distance(float(np.quantile(values[values > 0], 0.01)))
     if gap > _OUTLYING:
@@ -70,4 +74,4 @@ def _warn_of_outlying_zeros(values: np.ndarray, distance: Callable[[float], floa
 
 
 def _are_whole(values: np.ndarray) -> bool:
-    return bool((values == np.rint(values)).all())
+    return np.array_equal(values, np.rint(values), equal_nan=True)

@@ -6,6 +6,7 @@ from typing import Any
 from anndata import AnnData
 
 from covgenes._prepare.contrast import group_sizes
+from covgenes._prepare.gaps import filling_notes
 from covgenes._screen import specific
 from covgenes._screen.design_notes import design_notes
 from covgenes._screen.donor_matrices import seconds_to_compute
@@ -28,6 +29,7 @@ def take_notes(
         "covariates": list(prepared.uns["covariates"]),
         "n_blocks": prepared.obs["block"].nunique(),
         "features": prepared.uns["features"]["status"].value_counts().to_dict(),
+        **filling_notes(prepared),
         "collections": {
             name: {
                 "release": releases.get(name),

@@ -55,7 +55,8 @@ def memory_to_filter(contrasts: Mapping[str, "Comparison"]) -> Callable[..., int
         contrast, (rows, columns) = contrasts[wildcards.contrast].contrast, size_of(input.study).shape
         rows = min(rows, _MANY_DONORS if contrast.cells_by or contrast.sum_by else constants.MAX_SAMPLES)
         dense_mb = 8 * min(rows * columns, constants.MAX_CELLS) / 1e6
-        return _memory(attempt, mb_to_read([input.study], None) + 6 * dense_mb + _CELLS_MB * bool(contrast.cells_by))
+        dense_mb *= 18 if contrasts[wildcards.contrast].preprocessing.max_missing else 6
+        return _memory(attempt, mb_to_read([input.study], None) + dense_mb + _CELLS_MB * bool(contrast.cells_by))
 
     return memory
 

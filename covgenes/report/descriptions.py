@@ -6,7 +6,7 @@ import pandas as pd
 
 from covgenes._core.design import StudyDesign
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import led_by, probability, rests_on
+from covgenes._core.wording import leans_on_filled, led_by, probability, rests_on
 from covgenes._explain.influence import LEVEL
 from covgenes.plots.set_panels import MAINLY
 
@@ -45,7 +45,8 @@ def difference(row: Any, notes: Notes) -> dict[str, str]:
     between = f"{row.group_1} and {row.group_2}"
     between = f"the {between}" if is_trend else between + ", the groups furthest apart" * (n_groups > 2)
     whole = " That includes what the set shares with the rest of the genome." * bool(row.is_specific)
-    return {"How much?": _size(row, between) + whole, "Of what kind?": f"{_shares(row)} {_spread(row, n_groups)}"}
+    answers = {"How much?": _size(row, between) + whole, "Of what kind?": f"{_shares(row)} {_spread(row, n_groups)}"}
+    return answers | ({"Is it the filled values?": _filled(row)} if getattr(row, "filled_share", 0) > 0 else {})
 
 
 def evidence(row: Any, fdr: float, notes: Notes) -> dict[str, str]:
@@ -131,6 +132,16 @@ def _influence(row: Any, unit: str) -> str:
     if row.pvalue_without <= LEVEL:
         return f"No. {without} the unadjusted p is still {LEVEL} or less."
     return f"{without} p is {probability(row.pvalue_without)}."
+
+
+def _filled(row: Any) -> str:
+    share = f"{row.filled_share:.1%} of the set's values were missing, and were filled in."
+    if not leans_on_filled(row):
+        return f"Not likely. {share}"
+    return (
+        f"It may be. {share} Its features, or those of its top pairs, lack a tenth or more of a group's values. "
+        "See whether it stays with a lower max_missing."
+    )
 
 
 def _gene_influence(row: Any) -> str:

@@ -26,6 +26,11 @@ _OF_SPECIFIC = (
     "Efron and Tibshirani (2007). On testing the significance of sets of genes. Annals of Applied Statistics 1, "
     "107-129.",
 )
+_FILLED = (
+    "Each remaining gap was filled once, by regression on the design and on the 20 features most correlated with its "
+    "own in the pooled samples, plus another sample's residual. Where low values were missing more often, a "
+    "selection model allowed for that."
+)
 _OWN = ("frobenius",)  # methods whose citation credits only a part
 _ESTIMATED = (
     "Where very few permutations were as extreme, the p-value was estimated from a generalized Pareto tail fitted to "
@@ -101,7 +106,8 @@ def _preprocessing(settings: Preprocessing, only_cells: bool) -> Iterator[str]:
             yield "Counts were converted to log2 counts per million with a prior count of 0.5."
     else:
         yield "Values were used as given, with no transformation."
-    yield "Features that were constant or had missing values were dropped."
+    gaps = f"lacked over {percent(settings.max_missing)} of a group's values" if settings.max_missing else ""
+    yield f"Features that were constant or {gaps or 'had missing values'} were dropped."
     rules = [
         wording.format(f"{limit:.4g}")
         for limit, wording in (
@@ -119,7 +125,9 @@ def _preprocessing(settings: Preprocessing, only_cells: bool) -> Iterator[str]:
         yield f"The others were kept if they had {listing(rules)}."
     if settings.collapse != "none":
         yield f"Of several features for one gene, that with the {settings.collapse.replace('_', ' ')} was kept."
-    yield "Filters used all the samples of a contrast, and not their group labels."
+    yield f"{'Other filters' if gaps else 'Filters'} used all the samples of a contrast, and not their group labels."
+    if gaps:
+        yield _FILLED
 
 
 def _sets(config: dict[str, Any], testing: Testing) -> str:

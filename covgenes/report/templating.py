@@ -33,6 +33,7 @@ def templates() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals["design_of"] = StudyDesign.from_notes
+    environment.globals["filling"] = wording.filling
     environment.filters |= {
         "count_of": wording.count,
         "decimal": wording.decimal,

@@ -164,7 +164,7 @@ def test_stray_text_in_a_numeric_covariate_is_quoted():
 def test_a_sample_that_costs_many_features_is_named():
     adata = planted.study()
     adata.X[7, 30:] = np.nan
-    with pytest.warns(CovgenesWarning, match="75% of the features.*'s007'"):
+    with pytest.warns(CovgenesWarning, match=r"120 features \(75%\).*'s007'"):
         prepared(adata)
     adata.X[7] = np.nan
     with pytest.raises(InputError, match="'s007'"):

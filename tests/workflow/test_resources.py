@@ -9,7 +9,7 @@ from scipy import sparse
 
 from covgenes._workflow import resources
 from covgenes._workflow.sizes import size_of
-from covgenes.settings import Contrast
+from covgenes.settings import comparisons
 
 SHAPE = (2_000, 1_500)
 DENSE_MB = 8 * SHAPE[0] * SHAPE[1] / 1e6
@@ -28,7 +28,7 @@ def test_filtering_a_sparse_matrix_has_room_for_it_as_a_dense_one(tmp_path):
     layers = {"counts": sparse.eye(*SHAPE, format="csr")}
     AnnData(sparse.csr_matrix(SHAPE), layers=layers).write_h5ad(path := str(tmp_path / "x.h5ad"))
     assert size_of(path, "counts").values_mb == 12 * SHAPE[1] / 1e6
-    memory = resources.memory_to_filter({"c": SimpleNamespace(contrast=Contrast("c", "group"))})
+    memory = resources.memory_to_filter({"c": comparisons({"contrasts": [{"group_by": "group"}]})[0]})
     first, retry = (memory(SimpleNamespace(contrast="c"), SimpleNamespace(study=path), attempt) for attempt in (1, 2))
     assert first > 600 + 4 * DENSE_MB and retry == 2 * first
 

@@ -131,9 +131,15 @@ properties:
     - highest_mean
     - highest_variance
   zeros_missing:
-    description: Whether 0 means "not detected", as in label-free proteomics. Features that have a zero are then
-      dropped, before the transform.
+    description: Whether 0 means "not detected", as in label-free proteomics. A zero is then a missing value, which
+      drops its feature unless `max_missing` allows it.
     type: boolean
+  max_missing:
+    description: The largest share of a group's values that a kept feature may lack. Its gaps are filled from the
+      features that it is most correlated with. At 0, one gap drops a feature.
+    type: number
+    minimum: 0
+    maximum: 1
   methods:
     description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a
       trait. A contrast may name its own.

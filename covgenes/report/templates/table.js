@@ -65,6 +65,7 @@ function nameCell(row) {
   for (const gene of found.genesOf(row)) tag(`holds ${gene}`);
   if (values.hangs_on_one_sample[row]) tag(`hangs on one ${data.units[values.contrast[row]]}`, "caution");
   if (values.hangs_on_one_gene[row]) tag(`hangs on ${values.influential_gene[row]}`, "caution");
+  if (values.leans_on_filled[row]) tag("leans on filled values", "caution");
   if (values.status[row] !== "ok") tag("not tested");
   const texts = headings.filter(([key]) => EXTRAS.includes(key) && !FORMATS[key]).map(([key]) => values[key][row]);
   cell.append(Object.assign(element("div", "narrow small quiet"), { textContent: texts.join(" · ") }));
