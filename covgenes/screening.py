@@ -35,6 +35,7 @@ class ScreenOptions(TypedDict, total=False):
 
     # generated: screen-options
     samples: pd.DataFrame | None
+    layer: str | None
     preprocessing: Preprocessing | None
     max_missing: float | None
     explain: bool
@@ -84,6 +85,7 @@ def screen(
     gene_sets: GeneSets = None,
     *,
     samples: pd.DataFrame | None = None,
+    layer: str | None = None,
     preprocessing: Preprocessing | None = None,
     max_missing: float | None = None,
     explain: bool = True,
@@ -109,6 +111,8 @@ def screen(
         adjusted on its own.
     samples
         The phenotypes of a DataFrame, with a row for each sample. It is not needed if the DataFrame holds them.
+    layer
+        Which values of an AnnData to test: ``"X"`` (the default), ``"raw"`` or a layer's name.
     preprocessing
         The transform, filters and collapse rule. By default only constant features and those with missing
         values are dropped.
@@ -150,7 +154,7 @@ def screen(
     check_count(threads, "threads")
 
     with noting_warnings() as warned:
-        prepared = prepare(as_study(adata, samples, contrast), contrast, preprocessing)
+        prepared = prepare(as_study(adata, samples, contrast, layer), contrast, preprocessing)
         collections = as_collections(gene_sets)
         plan = split(prepared, collections, testing)
     parts = rounds.run_all(plan.task, threads, sys.stderr if progress else None)

@@ -24,7 +24,8 @@ class StudyFiles:
 
     expression: str = setting(
         MISSING,
-        "The expression matrix: a table, xlsx, h5ad, GCT or GEO series matrix file. Required.",
+        "The expression matrix: a table, xlsx, h5ad, GCT or GEO series matrix file, Cell Ranger's output, or a "
+        "folder with a file for each sample. Required.",
         page="inputs.md",
         format="path",
     )
@@ -42,7 +43,11 @@ class StudyFiles:
         "The column that holds the kind of id that the gene sets use. By default, the probe map's gene symbols. "
         "Without a map, it names a column of the matrix file.",
     )
-    layer: str | None = setting(None, "Which matrix of an h5ad file to read: `X`, `raw` or a layer's name.")
+    layer: str | None = setting(
+        None,
+        "Which values to read. In an h5ad file, `X`, `raw` or a layer's name. In a long table or a folder of samples' "
+        "files, a column. In Cell Ranger's output, a feature type or a genome.",
+    )
     expression_sheet: str | None = setting(None, "The matrix's sheet, if it is in a workbook.")
     samples_sheet: str | None = setting(None, "The sample table's sheet, if it is in a workbook.")
     annotation_sheet: str | None = setting(None, "The probe map's sheet, if it is in a workbook.")

@@ -128,10 +128,20 @@ def _of_run(
                 f"{folder or name}: gene_sets.tsv has {len(own):,} rows for {contrast!r}, where the run wrote "
                 f"{expected:,}. Combining needs them all, significant or not. Delete the file and run again."
             )
-        checksum = provenance["input_sha256"].get(config.get("expression"))
+        checksum = _checksum_of(config, provenance["input_sha256"])
         run = Run(folder, notes, contrast.partition(": ")[0] not in defaults, checksum, matrices.get(contrast))
         pairs = drivers[drivers["contrast"] == contrast]
         yield Study(name, contrast, own, groups, groups[0], pairs, run, {group: group for group in groups})
+
+
+def _checksum_of(config: Mapping[str, Any], digests: Mapping[str, str]) -> str | None:
+    """Of the matrix: a file, or the files that were read from a folder, where the other inputs may lie too."""
+    matrix, others = (
+        config.get("expression"),
+        [*map(config.get, ("samples", "annotation")), *config.get("gene_sets", ())],
+    )
+    within = [path for path in digests if matrix and Path(path).is_relative_to(matrix)]
+    return " ".join(sorted(digests[path] for path in within if path == matrix or path not in others)) or None
 
 
 def _of_table(name: str, rows: pd.DataFrame) -> Iterator[Study]:

@@ -11,20 +11,21 @@ from anndata import AnnData
 from covgenes.collection import Collection, GeneSet
 from covgenes.errors import InputError
 from covgenes.io import load_study, read_collections
+from covgenes.io.expression.layers import from_anndata
 from covgenes.settings import Contrast
 
 GeneSets = Mapping[str, Iterable[str]] | str | Path | Collection | Sequence[Collection] | Sequence[str | Path] | None
 Study: TypeAlias = AnnData | pd.DataFrame
 
 
-def as_study(adata: Study, samples: pd.DataFrame | None, contrast: Contrast) -> AnnData:
+def as_study(adata: Study, samples: pd.DataFrame | None, contrast: Contrast, layer: str | None = None) -> AnnData:
     if isinstance(adata, pd.DataFrame):
-        return load_study(adata, samples, used_columns=contrast.columns if samples is None else ())
-    if not isinstance(adata, AnnData) or adata.X is None:
+        return load_study(adata, samples, layer=layer, used_columns=contrast.columns if samples is None else ())
+    if not isinstance(adata, AnnData) or (adata.X is None and not adata.layers):
         raise InputError("adata must be a DataFrame, or an AnnData with its values in X and samples in rows.")
     if samples is not None:
         raise InputError("samples goes with a DataFrame. An AnnData has its phenotypes in obs.")
-    return adata.to_memory() if adata.isbacked else adata
+    return from_anndata(adata.to_memory() if adata.isbacked else adata, layer)
 
 
 def _texts(values: Iterable[object]) -> list[str]:

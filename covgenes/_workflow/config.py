@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +92,16 @@ class Config:
         return {each.name: self[each.name] for each in fields(group) if each.name in self.values}
 
     def study_files(self) -> list[str]:
-        return [self[key] for key in ("expression", "samples", "annotation") if key in self.values]
+        return self._matrix_files + [self[key] for key in ("samples", "annotation") if key in self.values]
+
+    @cached_property
+    def _matrix_files(self) -> list[str]:
+        matrix = Path(self["expression"])
+        if not matrix.is_dir() and ".mtx" not in matrix.name.lower():
+            return [self["expression"]]
+        from covgenes.io.expression.folders import files_of
+
+        return [_without_braces(str(file), "expression") for file in files_of(matrix)]
 
     def gene_set_files(self) -> list[str]:
         return self["gene_sets"] + ([self["ontology"]] if "ontology" in self.values else [])
@@ -103,12 +112,11 @@ class Config:
 
 def _find(folders: Sequence[Path], path: Path, key: str) -> str:
     for folder in folders:
+        if key == "expression" and (folder / path).is_dir():
+            return _without_braces(str((folder / path).resolve()), key)
         if (folder / path).is_file():
             # The file's own name is kept even if it is a link: a collection is called by it.
-            found = str((folder / path).parent.resolve() / path.name)
-            if re.search(r"\{.*\}", found):
-                raise InputError(f"{key}: Snakemake takes the braces in {found} for a wildcard. Rename or move it.")
-            return found
+            return _without_braces(str((folder / path).parent.resolve() / path.name), key)
     if key != "gene_sets":
         raise InputError(f"{key}: there is no file {folders[0] / path}.")
     if built_in := shipped.find(str(path)):
@@ -116,3 +124,9 @@ def _find(folders: Sequence[Path], path: Path, key: str) -> str:
     raise InputError(
         f"{key}: there is no file {folders[0] / path}. The collections that need none are {', '.join(shipped.NAMES)}."
     )
+
+
+def _without_braces(path: str, key: str) -> str:
+    if re.search(r"\{.*\}", path):
+        raise InputError(f"{key}: Snakemake takes the braces in {path} for a wildcard. Rename or move it.")
+    return path

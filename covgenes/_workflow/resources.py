@@ -42,7 +42,9 @@ def workload(task: "Task") -> dict[str, float]:
 
 def mb_to_read(files: Iterable[str], layer: str | None) -> float:
     sizes = [size_of(file, layer) for file in files]
-    return sum(4 * size.text_mb + 3 * size.values_mb + _KB_PER_SAMPLE * size.shape[0] / 1e3 for size in sizes)
+    # Of a folder's many files, only the values are held together.
+    text_mb = sum(sorted(size.text_mb for size in sizes)[-3:])
+    return 4 * text_mb + sum(3 * size.values_mb + _KB_PER_SAMPLE * size.shape[0] / 1e3 for size in sizes)
 
 
 def memory_to_read(layer: str | None) -> Callable[..., int]:

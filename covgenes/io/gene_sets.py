@@ -17,11 +17,11 @@ from covgenes.io.sets.set_list import read_list
 from covgenes.io.sets.set_table import is_set_table, read_set_table
 from covgenes.io.sheets import gene_sets_sheet as choose_sheet
 from covgenes.io.sheets import is_workbook
-from covgenes.io.text.files import within_memory
+from covgenes.io.text.files import content_name, within_memory, without_packing
 from covgenes.io.text.lines import first_lines, read_lines
 from covgenes.io.text.table import find_table
 
-_EXTENSIONS = re.compile(r"(?<=.)(?:\.(?:gz|gmt|gmx|gaf|grp|json|txt|tsv|tab|csv|xlsx))+$", re.IGNORECASE)
+_EXTENSIONS = re.compile(r"(?<=.)(?:\.(?:gmt|gmx|gaf|grp|json|txt|tsv|tab|csv|xlsx))+$", re.IGNORECASE)
 _LISTS = "gene_lists"
 
 
@@ -81,7 +81,7 @@ def read_collections(
     found: list[tuple[Path, Collection]] = []
     lists: list[tuple[Path, Collection]] = []
     for path, layout in files:
-        stem = _EXTENSIONS.sub("", path.name)
+        stem = _EXTENSIONS.sub("", without_packing(path.name))
         if layout and go:
             collections = go_collections(path, stem, read_annotations(path, layout, taxon), go, exclude_evidence)
             found += [(path, collection) for collection in collections]
@@ -108,7 +108,10 @@ def _read_text(
     path: Path, stem: str, sheet: str | None, set_column: str | None, gene_column: str | None
 ) -> list[Reading] | GeneSet:
     """The readings of a file of sets, or the one set of a plain list."""
-    lines, extensions = read_lines(path, choose_sheet(path, sheet)), path.name.removeprefix(stem).lower()
+    lines, extensions = (
+        read_lines(path, choose_sheet(path, sheet)),
+        "".join(_EXTENSIONS.findall(content_name(path))).lower(),
+    )
     if ".gmt" in extensions:
         return read_gmt(path, lines)
     if ".gmx" in extensions:

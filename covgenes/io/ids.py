@@ -13,6 +13,12 @@ SUMMARY_ROW = re.compile(
     "|N_(?:unmapped|multimapping|noFeature|ambiguous)|(?:grand )?total"
     "|(?:total|n|mapped|assigned)[ _.]?(?:reads|counts?|umis?)|lib(?:rary)?[ _.]?size"
 )
+_MONTH = "(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
+# What a spreadsheet makes of symbols such as SEPT2 and MARCH1.
+DATE = re.compile(
+    rf"\d\d?[-. /]+{_MONTH}[a-z]*\.?(?:[-. /]\d+)?|{_MONTH}[- ]\d\d|\d{{4}}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{{2,4}}",
+    re.IGNORECASE,
+)
 
 _VERSIONED = re.compile(r"(ENS[A-Z]*\d{11})\.\d+(?:_\d+)?(_PAR_Y)?")
 _ENSEMBL = r"ENS[A-Z]*\d{11}(?:\.\d+)?"

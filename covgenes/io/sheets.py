@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeGuard
 
 from covgenes.errors import InputError, examples, nearest, warn
+from covgenes.io.expression.cell_ranger import MATRIX_MARKET
 from covgenes.io.expression.h5ad import sample_ids
 from covgenes.io.sets.set_table import are_set_titles
 from covgenes.io.text.delimiters import find_delimiter, trimmed
@@ -61,7 +62,7 @@ def gene_sets_sheet(path: Path, named: str | None) -> str | None:
 
 
 def is_workbook(source: _Source) -> TypeGuard[Path]:
-    return isinstance(source, Path) and first_bytes(source).startswith(ZIP)
+    return isinstance(source, Path) and not source.is_dir() and first_bytes(source).startswith(ZIP)
 
 
 def _choose(
@@ -105,6 +106,8 @@ def _first_rows(source: _Source, sheet: str | None = None) -> Rows:
     """The start of any input; for a workbook, of one sheet or of all."""
     if not isinstance(source, Path):
         return [list(source.names.values()), *(source.cells(row) for row in source.rows[:200])] if source else []
+    if source.is_dir() or first_bytes(source).startswith(MATRIX_MARKET):
+        return [["", *(file.name.partition(".")[0] for file in source.glob("*"))]]
     if first_bytes(source).startswith(HDF5):
         return [["", *sample_ids(source)]]
     if is_workbook(source):

@@ -12,22 +12,21 @@ from anndata import AnnData
 from scipy import sparse
 
 from covgenes.errors import InputError, examples
-from covgenes.io import geo, sheets
+from covgenes.io import sheets
 from covgenes.io.annotation.features import describe_features
 from covgenes.io.annotation.probe_map import read_probe_map
-from covgenes.io.expression.gct import is_gct, read_gct
-from covgenes.io.expression.h5ad import read_h5ad
+from covgenes.io.annotation.transcripts import sum_transcripts
+from covgenes.io.expression.formats import read_expression
 from covgenes.io.expression.hints import Hints
 from covgenes.io.expression.matrix import Matrix, Values, repeated_features_allowed, text_frame
-from covgenes.io.expression.wide_table import read_delimited, table_matrix
 from covgenes.io.ids import refuse_repeated_samples
 from covgenes.io.phenotypes import COLUMN_TYPES, as_text, column_types
 from covgenes.io.samples.affixes import id_within
 from covgenes.io.samples.cls import is_cls, read_cls
 from covgenes.io.samples.sample_table import match_samples, read_sample_table, table_samples
 from covgenes.io.text.dataframes import frame_table
-from covgenes.io.text.files import HDF5, check_expansion, first_bytes, within_memory
-from covgenes.io.text.lines import first_lines, read_lines, refuse_other_formats
+from covgenes.io.text.files import within_memory
+from covgenes.io.text.lines import read_lines
 from covgenes.io.text.table import Table
 
 _Source = Path | Table
@@ -59,8 +58,9 @@ def load_study(
     Parameters
     ----------
     expression
-        The matrix: a table, workbook, h5ad, GCT or GEO series matrix file, or a DataFrame. A table may have its
-        samples in columns or in rows; the sample table's ids tell which.
+        The matrix: a table, workbook, h5ad, GCT or GEO series matrix file, Cell Ranger's folder or HDF5 file, a
+        folder with a file for each sample, or a DataFrame. A table may have its samples in columns or in rows, or a
+        row for each sample and feature; the sample table's ids tell which.
     samples
         A sample table, as a file or a DataFrame, or a CLS file. Leave it out if the matrix holds the phenotypes.
     annotation
@@ -68,7 +68,8 @@ def load_study(
     annotation_column
         The column, of the map or else of the matrix, whose ids the gene sets use. By default, the map's symbols.
     layer
-        Which values of an h5ad file to read: ``"X"`` (the default), ``"raw"`` or a layer's name.
+        Which values of an h5ad file to read: ``"X"`` (the default), ``"raw"`` or a layer's name. For a long
+        table or a folder of samples' files, the column of values; for Cell Ranger, a feature type or a genome.
     expression_sheet, samples_sheet, annotation_sheet
         The sheet to read, if that file is a workbook. By default, the one that fits the other files.
     sample_match
@@ -93,7 +94,8 @@ def load_study(
     -------
     AnnData
         `X` is samples by features, in float64, with NaN for missing and infinite values. It is CSR for a sparse
-        h5ad file, and dense otherwise. `obs` holds the phenotypes as text, with "" for missing. `var` may repeat
+        h5ad file and for Cell Ranger's matrices, and dense otherwise.
+        `obs` holds the phenotypes as text, with "" for missing. `var` may repeat
         an id. Its columns are `row` (the feature's place in the file), `genes` (the tab-joined ids that gene sets
         are matched against) and `symbol` (for display).
 
@@ -121,16 +123,21 @@ def load_study(
     if isinstance(described, pd.DataFrame):
         hints = replace(hints, sample_table=described)
     with within_memory(_name(source), _SMALLER):
-        matrix = _read_matrix(source, layer, sheet, hints)
+        matrix = read_expression(source, layer, sheet, hints)
     places = _sample_places(matrix, _name(source), sample_pattern)
     obs = matrix.samples.iloc[places].set_axis(places.index)
     if described is not None:
-        obs = _join(obs, _name(source), described, _name(table), sample_match)
+        obs = _join(obs, _name(source), described, _name(table), sample_match, matrix.sample_column)
 
     with within_memory(_name(probes)):
         annotation_sheet = sheets.annotation_sheet(probes, annotation_sheet, matrix.features.index, source, sheet)
         probe_map = None if probes is None else read_probe_map(probes, annotation_sheet)
     obs, var = as_text(obs), describe_features(matrix, _name(source), probe_map, annotation_column)
+    if matrix.are_transcripts:
+        matrix, var = sum_transcripts(matrix, var, _name(source))
+        hints.check_features(
+            _name(source), len(var), "Give a table of transcripts and their genes, or a GTF file, as annotation"
+        )
     own = column_types(expression) if isinstance(expression, pd.DataFrame) else matrix.types
     types = {name: own[name] for name in obs if name in own and name not in getattr(described, "columns", ())}
     types |= column_types(samples) if isinstance(samples, pd.DataFrame) else {}
@@ -163,27 +170,6 @@ def _read_phenotypes(source: _Source, sheet: str | None) -> pd.DataFrame | list[
     return read_cls(source, lines) if is_cls(source, lines) else read_sample_table(source, lines)
 
 
-def _read_matrix(source: _Source, layer: str | None, sheet: str | None, hints: Hints) -> Matrix:
-    if isinstance(source, Path):
-        if (start := first_bytes(source)).startswith(HDF5):
-            return read_h5ad(source, layer, hints)
-        refuse_other_formats(source, start)
-    if layer not in (None, "X"):
-        raise InputError(f"layer is {layer!r}, but {_name(source)} is not an h5ad file and has no layers. Unset it.")
-    if isinstance(source, Table):
-        return table_matrix(source, hints)
-    if hints.max_features and sheet is None:
-        hints.check_side(source, check_expansion(source), "rows")
-        for line in first_lines(source, 5):
-            hints.check_side(source, max(map(line.text.count, "\t,;")), "columns")
-    lines = read_lines(source, sheet)
-    if is_gct(lines):
-        return read_gct(source, lines, hints)
-    if geo.is_series_matrix(lines):
-        return geo.read_series_matrix(source, lines, hints)
-    return read_delimited(source, lines, hints)
-
-
 def _sample_places(matrix: Matrix, path: str, pattern: str | None) -> pd.Series:
     """Each sample's place in the matrix, by its id."""
     names = matrix.samples.index
@@ -196,8 +182,20 @@ def _sample_places(matrix: Matrix, path: str, pattern: str | None) -> pd.Series:
     return pd.Series(list(ids), pd.Index(list(ids.values()), dtype=object))
 
 
-def _join(own: pd.DataFrame, path: str, described: pd.DataFrame | list[str], source: str, match: str) -> pd.DataFrame:
-    if isinstance(described, pd.DataFrame):
+def _join(
+    own: pd.DataFrame,
+    path: str,
+    described: pd.DataFrame | list[str],
+    source: str,
+    match: str,
+    sample_column: str | None,
+) -> pd.DataFrame:
+    if isinstance(described, pd.DataFrame) and sample_column and not described.isin(set(own.index)).any(axis=None):
+        # The table has a row for each sample, and each of that sample's cells takes it.
+        given = match_samples(described, source, list(own[sample_column].unique()), path, match == "prefix")
+        names = own[sample_column][own[sample_column].isin(given.index)]
+        given = given.loc[names.to_numpy()].reset_index().set_axis(names.index)
+    elif isinstance(described, pd.DataFrame):
         given = match_samples(described, source, list(own.index), path, match == "prefix")
     elif len(described) == len(own):
         given = text_frame(own.index, {"class": described})
@@ -210,7 +208,7 @@ def _join(own: pd.DataFrame, path: str, described: pd.DataFrame | list[str], sou
 
 
 def _values_of(matrix: Matrix, places: np.ndarray, single_precision: bool) -> Values:
-    values = matrix.values() if callable(matrix.values) else matrix.values
+    values = matrix.read()
     if len(places) < len(matrix.samples):
         values = values[places]
     stored = values

@@ -48,3 +48,10 @@ def test_progress_can_be_turned_off(progress, monkeypatch):
     )
     covgenes.screen(planted.study(), "group", planted.SETS, progress=progress, **QUICK)
     assert streams == {sys.stderr if progress else None}
+
+
+def test_a_layer_is_tested_in_place_of_x():
+    adata = planted.study()
+    expected = covgenes.screen(adata, "group", **QUICK)
+    adata.layers["log"], adata.X = adata.X, np.zeros(adata.shape)
+    assert covgenes.screen(adata, "group", layer="log", **QUICK).equals(expected)

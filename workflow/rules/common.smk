@@ -36,7 +36,9 @@ def resolve_config():
     given = {key: with_example_data(value) for key, value in given.items()}
     sources = [example] if is_example else workflow.configfiles
     try:
-        return Config.resolve(given, [Path.cwd(), *(Path(path).parent for path in sources)])
+        resolved = Config.resolve(given, [Path.cwd(), *(Path(path).parent for path in sources)])
+        resolved.study_files()  # a folder that holds no matrix is an error of the config's, and not of a rule's
+        return resolved
     except InputError as error:
         raise WorkflowError(str(error)) from None
 

@@ -7,7 +7,8 @@ required:
 - contrasts
 properties:
   expression:
-    description: 'The expression matrix: a table, xlsx, h5ad, GCT or GEO series matrix file. Required.'
+    description: 'The expression matrix: a table, xlsx, h5ad, GCT or GEO series matrix file, Cell Ranger''s output,
+      or a folder with a file for each sample. Required.'
     type: string
     format: path
   samples:
@@ -24,7 +25,8 @@ properties:
       Without a map, it names a column of the matrix file.
     type: string
   layer:
-    description: 'Which matrix of an h5ad file to read: `X`, `raw` or a layer''s name.'
+    description: Which values to read. In an h5ad file, `X`, `raw` or a layer's name. In a long table or a folder
+      of samples' files, a column. In Cell Ranger's output, a feature type or a genome.
     type: string
   expression_sheet:
     description: The matrix's sheet, if it is in a workbook.

@@ -14,7 +14,7 @@ _SYMBOL_TITLES = [
     for pattern in (
         "(?:gene)?symbols?",
         "(?:hgnc|hugo|mgi|official|approved|pr)(?:gene)?symbols?",
-        "(?:external)?genenames?|featurename|ilmngene|geneassignment",
+        "(?:external)?gene(?:short)?names?|feature(?:name|symbol)s?|ilmngene|geneassignment",
         "genes?",
     )
 ]

@@ -1,16 +1,18 @@
 """What the other inputs and the settings say about a matrix, for its reader to decide by."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
-from covgenes._core.constants import MAX_TABLE_SIDE
+from covgenes._core.constants import MAX_CELLS, MAX_TABLE_SIDE
 from covgenes.errors import InputError
 from covgenes.io.samples.rewritten_ids import loose_ids
 from covgenes.io.text.column_names import folded
+from covgenes.io.text.files import check_expansion
+from covgenes.io.text.lines import first_lines
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,37 @@ class Hints:
         """The folded names of the phenotypes that the settings name."""
         return set(map(folded, [*(self.phenotypes or ()), *self.used_columns]))
 
-    def check_features(self, path: Path | str, count: int) -> None:
+    @cached_property
+    def id_columns(self) -> list[set[str]]:
+        """Those of `listed` that could hold the ids, since few rows share a value."""
+        n_rows = 0 if self.sample_table is None else len(self.sample_table)
+        return [ids for ids in self.listed if 2 * len(ids) > n_rows]
+
+    def lists(self, id: str) -> bool:
+        return any(loose_ids([id]) & ids for ids in self.id_columns)
+
+    def check_values(self, path: Path | str, n_samples: int, n_features: int) -> None:
+        """For a matrix that is put together, and so can be far larger than any of its files."""
+        if self.max_features and n_samples * n_features > MAX_CELLS:
+            raise InputError(
+                f"{path} has {n_samples:,} samples x {n_features:,} features, which is over the limit of "
+                f"{MAX_CELLS:,} values. Give fewer, or give single cells as h5ad."
+            )
+
+    def check_text(self, path: Path, may_be_long: Callable[[], bool] = lambda: False) -> None:
+        """Before a text file is held in memory. A long table has a row for each value, and so may have more."""
+        if self.max_features:
+            for line in first_lines(path, 5):
+                self.check_side(path, max(map(line.text.count, "\t,;")), "columns")
+            if (n_lines := check_expansion(path)) > MAX_TABLE_SIDE and not may_be_long():
+                self.check_side(path, n_lines, "rows")
+
+    def check_features(
+        self, path: Path | str, count: int, remedy: str = "Give fewer, such as those in the gene sets"
+    ) -> None:
         if self.max_features and count > self.max_features:
             raise InputError(
-                f"{path} has {count:,} features, which is over the limit of {self.max_features:,}. Give fewer, such "
-                "as those in the gene sets."
+                f"{path} has {count:,} features, which is over the limit of {self.max_features:,}. {remedy}."
             )
 
     def check_side(self, path: Path, count: int, unit: str) -> None:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -27,6 +27,18 @@ class Matrix:
     features: pd.DataFrame  # text, indexed by id
     rows: Sequence[int]  # where each feature stands in the file
     types: Mapping[str, ColumnType] = field(default_factory=dict)  # of the samples' columns
+    gene_column: str | None = None  # of `features`, if the format says that it holds their genes
+    are_transcripts: bool = False  # whose values add up to those of their genes
+    sample_column: str | None = None  # of `samples`, if these are the cells of several samples
+
+    def read(self) -> Values:
+        return self.values() if callable(self.values) else self.values
+
+    def with_features(self, kept: NDArray[np.bool_]) -> "Matrix":
+        if kept.all():
+            return self
+        rows = np.asarray(self.rows)[kept].tolist()
+        return replace(self, values=lambda: self.read()[:, kept], features=self.features[kept], rows=rows)
 
 
 @contextmanager
@@ -58,6 +70,22 @@ def samples_in_rows(table: Table, id_column: int | None, value_columns: Sequence
     return Matrix(values, samples, features, [position + 1 for position in value_columns])
 
 
+def read_numbers(table: Table, value_columns: Sequence[int]) -> NDArray[np.float64]:
+    """The values of these columns, as they lie in the file."""
+    if not table.rows or not value_columns:
+        raise InputError(f"{table.path} holds no values. It needs a header, then rows of an id and numbers.")
+    try:
+        values = table.plain_numbers(value_columns)
+        if values is None:
+            mark, values = table.decimal_mark(value_columns), np.empty((len(table.rows), len(value_columns)))
+            for cells, out in zip(table.picked(value_columns), values, strict=True):
+                parse_row(cells, mark, out)
+    except UnreadableNumber as error:
+        place = _place(table, value_columns, error.cell)
+        raise InputError(f"{place}: {error.cell!r} {error.reason}.") from None
+    return values
+
+
 def _column_ids(table: Table, positions: Sequence[int]) -> list[str]:
     ids = [table.names[position] for position in positions]
     if "" in ids:
@@ -72,17 +100,7 @@ def _read_body(
     table: Table, id_column: int | None, value_columns: Sequence[int]
 ) -> tuple[NDArray[np.float64], pd.DataFrame]:
     """The numbers as they lie in the file, and the other columns as text."""
-    if not table.rows or not value_columns:
-        raise InputError(f"{table.path} holds no values. It needs a header, then rows of an id and numbers.")
-    try:
-        values = table.plain_numbers(value_columns)
-        if values is None:
-            mark, values = table.decimal_mark(value_columns), np.empty((len(table.rows), len(value_columns)))
-            for cells, out in zip(table.picked(value_columns), values, strict=True):
-                parse_row(cells, mark, out)
-    except UnreadableNumber as error:
-        place = _place(table, value_columns, error.cell)
-        raise InputError(f"{place}: {error.cell!r} {error.reason}.") from None
+    values = read_numbers(table, value_columns)
     labels = table.labels()
     texts = table.columns(sorted(labels.keys() - set(value_columns)))
     ids = [f"line {row.number}" for row in table.rows] if id_column is None else texts.pop(id_column)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.expression.hints import Hints
+from covgenes.io.expression.not_genes import FLAG_TITLE
 from covgenes.io.samples.affixes import explain_affixes, find_patterns, id_within
 from covgenes.io.samples.rewritten_ids import loose_ids
 from covgenes.io.text.column_names import bare, names_ids
@@ -36,7 +37,7 @@ def sample_columns(table: Table, id_column: int, text_columns: set[int], hints: 
     samples = {
         position: name
         for position, name in others.items()
-        if position in listed or not (position in text_columns or _is_annotation(name))
+        if position in listed or not (position in text_columns or is_annotation(name))
     }
     if companions := _companions(samples, listed):
         warn(
@@ -50,8 +51,8 @@ def sample_columns(table: Table, id_column: int, text_columns: set[int], hints: 
     return samples or others
 
 
-def _is_annotation(name: str) -> bool:
-    return names_ids(name) or bool(_ANNOTATION.fullmatch(bare(name)))
+def is_annotation(name: str) -> bool:
+    return names_ids(name) or any(title.fullmatch(bare(name)) for title in (_ANNOTATION, FLAG_TITLE))
 
 
 def _companions(samples: Mapping[int, str], listed: set[int]) -> set[int]:

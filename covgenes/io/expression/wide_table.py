@@ -1,5 +1,6 @@
-"""A matrix in a plain table, where nothing declares which way it lies."""
+"""A matrix in a plain table of samples by features, where nothing declares which way it lies."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,19 +15,19 @@ from covgenes.io.expression.sample_columns import sample_columns
 from covgenes.io.ids import SUMMARY_ROW, are_row_numbers
 from covgenes.io.samples.affixes import id_within, longest_prefixes
 from covgenes.io.samples.rewritten_ids import loose_ids
-from covgenes.io.text.column_names import folded, names_ids, names_samples
-from covgenes.io.text.lines import Line
+from covgenes.io.text.column_names import bare, folded, names_ids, names_samples
+from covgenes.io.text.lines import Line, warn_if_cut_short
 from covgenes.io.text.numbers import is_missing, is_number
 from covgenes.io.text.table import Table, find_table
 
 _ROWS_TO_JUDGE_BY = 100
+_DEFAULT_FLAG = re.compile("isdefault(?:entry)?(?:formodel)?")  # DepMap's, where a cell line has several profiles
 _IDS_TO_JUDGE_BY = 20_000
 
 
 def read_delimited(path: Path, lines: Sequence[Line], hints: Hints) -> Matrix:
     matrix = table_matrix(find_table(path, lines), hints)
-    if not lines[-1].text.endswith("\n"):
-        warn(f"{path} ends without a line end. Check that line {lines[-1].number}, its last, is not cut short.")
+    warn_if_cut_short(path, lines)
     return matrix
 
 
@@ -45,7 +46,10 @@ def table_matrix(table: Table, hints: Hints) -> Matrix:
     id_column = _id_column(table, text_columns, hints.listed)
     # Where samples are in rows, a phenotype may stand before their ids.
     spares = sorted(text_columns - {id_column})[:5] if hints.listed else []
-    for position in [id_column, *(at for at in spares if len(set(table.column(at))) == len(table.rows))]:
+    n_distinct = {position: len(set(table.column(position))) for position in spares}
+    # A repeated id does not rule a column out, so that the error can name it.
+    spares = sorted((at for at in spares if 2 * n_distinct[at] >= len(table.rows)), key=lambda at: -n_distinct[at])
+    for position in [id_column, *spares]:
         if _has_samples_in_rows(table, position, text_columns, hints):
             return _read_rows_as_samples(table, position if hints.listed else None, text_columns, hints)
     return _read_columns_as_samples(table, id_column, text_columns, hints)
@@ -53,12 +57,27 @@ def table_matrix(table: Table, hints: Hints) -> Matrix:
 
 def _read_rows_as_samples(table: Table, id_column: int | None, text_columns: set[int], hints: Hints) -> Matrix:
     id_column = _own_sample_ids(table, text_columns, hints) if id_column is None else id_column
+    table = table if id_column is None else _default_rows(table, id_column)
     others = {position: name for position, name in table.names.items() if position != id_column}
     phenotypes = set(find_phenotypes(table.path, others, text_columns.__contains__, hints, by_look=True))
     phenotypes |= text_columns | _repeated_in(table, others, hints.sample_table)
     features = [position for position in others if position not in phenotypes] or list(others)
     hints.check_features(table.path, len(features))
     return samples_in_rows(table, id_column, features)
+
+
+def _default_rows(table: Table, id_column: int) -> Table:
+    """One row for each sample, if some have several and a column marks the one to use."""
+    flag = next((at for at, name in table.names.items() if _DEFAULT_FLAG.fullmatch(bare(name))), None)
+    if flag is None or len(set(table.column(id_column))) == len(table.rows):
+        return table
+    rows = [row for row, cell in zip(table.rows, table.column(flag), strict=True) if cell.lower() in ("yes", "true")]
+    if rows:
+        warn(
+            f"{table.path}: some samples have several rows, so only those with Yes under {table.names[flag]!r} are "
+            f"read, and {len(table.rows) - len(rows):,} are left out."
+        )
+    return replace(table, rows=rows or table.rows)
 
 
 def _read_columns_as_samples(table: Table, id_column: int, text_columns: set[int], hints: Hints) -> Matrix:

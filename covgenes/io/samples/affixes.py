@@ -26,6 +26,17 @@ def id_within(name: str, pattern: str) -> str:
     return name[len(before) : len(name) - len(after)].strip() if fits else ""
 
 
+def first_id_within(name: str, ids: Collection[str]) -> str:
+    """The id that begins first within a name, and the longest of those that do; empty if there is none.
+
+    >>> first_id_within("GSM7_s1_rep2_S10.txt", {"s1", "s1_rep2", "S10"}), first_id_within("s10.txt", {"s1"})
+    ('s1_rep2', '')
+    """
+    ends = [end.start() for end in _ID_END.finditer(name)][::-1]
+    parts = (name[start.start() : end] for start in _ID_START.finditer(name) for end in ends)
+    return next((part for part in parts if part and part in ids), "")
+
+
 def find_patterns(names: Sequence[str], ids: Collection[str]) -> list[str]:
     """The patterns that turn names into most of these ids, or most of the names into ids."""
     counts: Counter[str] = Counter()

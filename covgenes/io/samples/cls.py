@@ -6,6 +6,7 @@ from pathlib import Path
 
 from covgenes.errors import InputError, examples
 from covgenes.io.text.delimiters import words
+from covgenes.io.text.files import content_name
 from covgenes.io.text.lines import Line
 
 _COUNTS = re.compile(r'[\s"]*(\d{1,9})[\s",;]+(\d{1,9})[\s",;]+1[\s",;]*')
@@ -13,7 +14,7 @@ _COUNTS = re.compile(r'[\s"]*(\d{1,9})[\s",;]+(\d{1,9})[\s",;]+1[\s",;]*')
 
 def is_cls(path: Path, lines: Sequence[Line]) -> bool:
     has_name_line = len(lines) > 1 and lines[1].text.lstrip('" ').startswith("#")
-    return (bool(_COUNTS.fullmatch(lines[0].text)) and has_name_line) or ".cls" in path.name.lower()[-7:]
+    return (bool(_COUNTS.fullmatch(lines[0].text)) and has_name_line) or ".cls" in content_name(path).lower()[-8:]
 
 
 def read_cls(path: Path, lines: Sequence[Line]) -> list[str]:

@@ -1,11 +1,15 @@
-"""The ways in which programs change sample ids. They explain a mismatch, and never mend one."""
+"""The ways in which programs change sample ids. Most only explain a mismatch; two are certain enough to mend it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 
 _FILE_NAME = re.compile(
     r"(?i)^(?:.*/)?([^/]+?)(?:[._]?Aligned\.\w+\.out)?(?:\.(?:sorted|bam|sam|cram|cel|fastq|fq|gz|txt))+$"
+)
+_R_RESERVED = re.compile(
+    "if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(?:_(?:integer|real|character|complex)_)?"
 )
 
 # In the order in which they must be undone.
@@ -25,6 +29,28 @@ _MANGLINGS: dict[str, Callable[[str], str]] = {
 def loose_ids(ids: Iterable[str]) -> set[str]:
     """What is left of these ids when every known change is undone."""
     return {_loose(id) for id in set(ids) if id}
+
+
+def make_names(id: str) -> str:
+    """What R's function of this name, and so its `read.table`, makes of a column's name.
+
+    >>> [make_names(id) for id in ("1A2", "D10-D", "_a", ".5 h", "NA", "s_1")]
+    ['X1A2', 'D10.D', 'X_a', 'X.5.h', 'NA.', 's_1']
+    """
+    name = re.sub(r"[^\w.]", ".", id if re.match(r"[^\W\d_]|\.(?!\d)", id) else "X" + id)
+    return name + "." * bool(_R_RESERVED.fullmatch(name))
+
+
+def certain_pairs(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:
+    """Our id for each of theirs that differs from it by `make_names` or letter case, where the match is one to one."""
+    sides: dict[str, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
+    for side, ids in enumerate((ours, theirs)):
+        for id in ids:
+            sides[make_names(id).casefold()][side].add(id)
+    pairs = ((key, *own, *other) for key, (own, other) in sides.items() if len(own) == len(other) == 1)
+    return {
+        other: own for key, own, other in pairs if own != other and len({key, own.casefold(), other.casefold()}) < 3
+    }
 
 
 def explain_mismatch(ours: Iterable[str], theirs: Iterable[str]) -> str:

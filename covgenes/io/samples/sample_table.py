@@ -12,7 +12,7 @@ from covgenes.io import geo
 from covgenes.io.ids import are_row_numbers
 from covgenes.io.phenotypes import as_text
 from covgenes.io.samples.affixes import explain_affixes, longest_prefixes
-from covgenes.io.samples.rewritten_ids import explain_mismatch, loose_ids
+from covgenes.io.samples.rewritten_ids import certain_pairs, explain_mismatch, loose_ids
 from covgenes.io.text.column_names import disputed, names_ids, names_samples
 from covgenes.io.text.delimiters import find_delimiter, is_comment, trimmed
 from covgenes.io.text.lines import Line
@@ -51,6 +51,7 @@ def match_samples(
         table = _with_matrix_ids(table, path, ids)
     column = _id_column(table, path, ids)
     table = table[table[column] != ""]
+    table = _with_respelt_ids(table, column, path, ids)
     listed, present = dict.fromkeys(table[column]), set(ids)
     only_matrix = [id for id in ids if id not in listed]
     only_table = [id for id in listed if id not in present]
@@ -73,6 +74,24 @@ def match_samples(
     if only_matrix or only_table:
         warn(f"Only {len(table):,} samples are in both files, and the rest are left out. {sides}{remedy}")
     return table.loc[[id for id in ids if id in listed]]
+
+
+def _with_respelt_ids(table: pd.DataFrame, column: str, path: Path | str, ids: Sequence[str]) -> pd.DataFrame:
+    """The table with the matrix's spelling of the ids that R rewrote, or that differ only in letter case."""
+    # R calls nameless columns X1, X2 and so on, and joining those to row numbers would be joining by position.
+    are_places = column == "(column 1)" and are_row_numbers(list(table[column]))
+    if are_places or set(ids) <= set(table[column]) or not (pairs := certain_pairs(ids, table[column])):
+        return table
+    causes = {
+        "letter case" if own.casefold() == other.casefold() else "what R's make.names changes"
+        for other, own in pairs.items()
+    }
+    shown = ", ".join(f"{other!r} to {own!r}" for other, own in list(pairs.items())[:3])
+    warn(
+        f"{path}: {len(pairs):,} sample ids are joined to ids of the matrix that differ from them only in "
+        f"{' or '.join(sorted(causes))}, such as {shown}."
+    )
+    return table.assign(**{column: [pairs.get(id, id) for id in table[column]]})
 
 
 def _data_section(lines: Sequence[Line]) -> Sequence[Line]:

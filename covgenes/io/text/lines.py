@@ -4,30 +4,18 @@ import codecs
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from covgenes.errors import InputError, warn
-from covgenes.io.text.files import GZIP, HDF5, ZIP, check_expansion, check_size, first_bytes, open_bytes
+from covgenes.io.text.files import ZIP, check_expansion, check_size, first_bytes, open_bytes
+from covgenes.io.text.other_formats import refuse_by_start
 from covgenes.io.text.xlsx import sheet_lines
 
 MAX_LINE_LENGTH = 32_000_000
 
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as plain xlsx",
-    b"\xfd7zXZ": "compressed with xz. Unpack it, or use gzip",
-    b"BZh9": "compressed with bzip2. Unpack it, or use gzip",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it, or use gzip",
-    GZIP: "compressed twice. Unpack it once",
-    b"X\n\x00\x00": "an R data file. Export a table with write.table",
-    b"RDX2\n": "an R data file. Export a table with write.table",
-    b"RDX3\n": "an R data file. Export a table with write.table",
-    b"%%MatrixMarket": "a Matrix Market file, which holds no ids. Convert it to h5ad",
-    b"<!DOCTYPE": "a web page. Download the file itself",
-    HDF5: "an HDF5 file, which can only be the expression matrix. Give a text file or a workbook",
-}
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -66,7 +54,7 @@ def first_lines(path: Path, count: int) -> list[Line]:
 def stream_lines(path: Path, sheet: str | None = None, *, quiet: bool = False) -> Iterator[Line]:
     """The lines one at a time, less empty rows and Excel's `sep=` line. `quiet` is for a first look."""
     start = first_bytes(path)
-    refuse_other_formats(path, start)
+    refuse_by_start(path, start)
     texts = sheet_lines(path, sheet) if start.startswith(ZIP) else _decoded(path, _encoding(start), quiet)
     for number, text in enumerate(texts, 1):
         if "\0" in text:
@@ -79,10 +67,9 @@ def stream_lines(path: Path, sheet: str | None = None, *, quiet: bool = False) -
             yield Line(number, text)
 
 
-def refuse_other_formats(path: Path, start: bytes) -> None:
-    for mark, kind in _NOT_TEXT.items():
-        if start.startswith(mark):
-            raise InputError(f"{path} is {kind}.")
+def warn_if_cut_short(path: Path, lines: Sequence[Line]) -> None:
+    if not lines[-1].text.endswith("\n"):
+        warn(f"{path} ends without a line end. Check that line {lines[-1].number}, its last, is not cut short.")
 
 
 def _as_windows_1252(byte: re.Match[str]) -> str:

@@ -32,7 +32,7 @@ def h5ad(tmp_path):
 
 
 def test_phenotypes_become_text(h5ad):
-    study = load_study(h5ad)
+    study = load_study(h5ad, layer="X")
     expected = {"kind": ["None", "", "b"], "er": ["0", "1", ""], "dose": ["0.1", "1", "2"]}
     assert study.obs.to_dict("list") == expected
     assert study.X.dtype == np.float64
@@ -56,7 +56,7 @@ def test_an_unknown_layer_lists_the_known(h5ad):
 
 
 def test_the_sample_table_wins_a_clash(h5ad, write):
-    study = load_study(h5ad, write("id|kind\nc|z\nb|y\na|x\n", "samples.tsv"))
+    study = load_study(h5ad, write("id|kind\nc|z\nb|y\na|x\n", "samples.tsv"), layer="X")
     assert study.obs[["kind", "er"]].to_dict("list") == {"kind": ["x", "y", "z"], "er": ["0", "1", ""]}
 
 
@@ -79,7 +79,7 @@ def test_a_file_that_another_process_is_writing_is_called_locked(h5ad, monkeypat
         writer.stdout.readline()
         with pytest.raises(InputError, match="locked by another program"):
             load_study(h5ad)
-    assert load_study(h5ad).shape == (3, 1)
+    assert load_study(h5ad, layer="X").shape == (3, 1)
 
 
 @pytest.mark.parametrize(("largest", "kind"), [(np.float32(0.1), "float32"), (7, "float32"), (2**24 + 1, "float64")])

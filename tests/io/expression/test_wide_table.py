@@ -109,6 +109,14 @@ def test_numeric_feature_ids_that_equal_ages_do_not_turn_the_matrix(write):
     assert list(study.obs_names) == ["a", "b"]
 
 
-def test_only_h5ad_has_layers(write):
-    with pytest.raises(InputError, match="not an h5ad file"):
+def test_a_wide_table_has_no_layers(write):
+    with pytest.raises(InputError, match="has no layers"):
         load_study(write("id|a\np|1\n"), layer="counts")
+
+
+@pytest.mark.parametrize("pattern", [None, "LFQ *"])
+def test_maxquants_decoys_and_contaminants_are_left_out(write, pattern):
+    text = "id|LFQ a|LFQ b|Reverse|Potential contaminant\nP1|1|2||\nREV__P2|3|4|+|\nCON__P3|5|6||+\nP4|7|8||\n"
+    with pytest.warns(CovgenesWarning, match="2 features.*'Reverse', 'Potential contaminant'"):
+        study = load_study(write(text), sample_pattern=pattern)
+    assert (study.X.tolist(), study.var["row"].to_dict()) == ([[1, 7], [2, 8]], {"P1": 2, "P4": 5})

@@ -65,11 +65,10 @@ def test_namesake_columns_must_be_told_apart(join):
 @pytest.mark.parametrize(
     ("ours", "theirs", "cause"),
     [
-        ("s.1", "s-1", "R turns s-1 into s.1"),
-        ("BCR.ABL", "BCR/ABL", "R turns s-1 into s.1"),
-        ("X01", "01", "R puts an X"),
+        ("s_1", "s-1", "punctuation differs"),
+        ("X01", "1", "R puts an X"),
         ("01005", "1005", "leading zeros"),
-        ("S1", "s1", "letter case"),
+        ("S_1", "s-1", "letter case"),
         ("/data/s1.sorted.bam", "s1", "file names"),
     ],
 )

@@ -123,7 +123,7 @@ def test_stray_quotes_swallow_no_row(write):
         (b"", "is empty"),
         (gzip.compress(MATRIX.encode(), mtime=0)[:-12], "cut short"),
         (MATRIX.encode("utf-16")[:-1], "cut short"),
-        (lzma.compress(MATRIX.encode()), "xz"),
+        (lzma.compress(MATRIX.encode())[:-20], "cut short"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or password-protected Excel"),
         (b"PK\x03\x04 and no more", "not a readable xlsx"),
         (b"\x89HDF\r\n\x1a\n and no more", "not an h5ad file"),
