@@ -34,8 +34,8 @@ class StudyFiles:
     )
     annotation: str | None = setting(
         None,
-        "A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix and the gene sets "
-        "use the same ids.",
+        "A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix has the gene sets' "
+        "ids, or common ids of human or mouse genes.",
         format="path",
     )
     annotation_column: str | None = setting(

@@ -5,6 +5,7 @@ from pathlib import Path
 NAMES = ("go_bp", "go_cc", "go_mf")
 _RELEASE = "2022-07-01"
 _FOLDER = Path(__file__).resolve().parents[1] / "gene_sets"
+GENE_IDS = _FOLDER / "gene_ids.tsv.gz"
 
 
 def find(name: str) -> Path | None:

@@ -14,6 +14,7 @@ from covgenes._prepare import gaps, repeats
 from covgenes._prepare.donors import by_donor, refuse_varying, sums, varies_within
 from covgenes._prepare.filling import filled
 from covgenes._prepare.filtering import KEPT, filter_features
+from covgenes._prepare.gene_ids import with_symbols
 from covgenes._prepare.selection import Selection, choose_samples, design_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, unit_columns
@@ -214,6 +215,7 @@ def _matrix(
     covariates: dict[str, np.ndarray],
     for_the_tests: dict[str, Any],
 ) -> AnnData:
+    features = with_symbols(features)
     return AnnData(
         np.ascontiguousarray(values),
         obs=_obs(samples),

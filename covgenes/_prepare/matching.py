@@ -1,123 +1,138 @@
 """Find each gene set's features in a contrast's filtered matrix."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import chain, repeat
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 
-from covgenes.collection import Collection
-from covgenes.errors import InputError, examples, warn
-from covgenes.io.ids import parts_of, without_version
+from covgenes._core.garbage import paused_collector
+from covgenes._prepare.gene_ids import BETWEEN_SYMBOLS, distinct_ids
+from covgenes._prepare.links import BY_SPELLING, Link, Names, Way
+from covgenes.collection import GeneSet
+from covgenes.io.ids import names_of
 
 WHOLE_MATRIX = "all_features"
-_LOW_OVERLAP = 0.25
-_MONTH = "(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
-_DATE = re.compile(
-    rf"\d\d?[-. /]+{_MONTH}[a-z]*\.?(?:[-. /]\d+)?|{_MONTH}[- ]\d\d|\d{{4}}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{{2,4}}",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
 class Matched:
-    """For each set of a collection, its features' columns and how many of its members the study has at all."""
+    """For each set of a collection, its features' columns and how many of its genes the study has at all."""
 
     columns: list[np.ndarray]
     n_in_study: np.ndarray
     share_of_members: float
+    links: dict[str, Link] = field(default_factory=dict)  # of the members that match
+    doubtful: Sequence[str] = ()  # former symbols of several genes, which match nothing
+    absent: Set[str] = frozenset()  # the members that match nothing
+
+    @property
+    def ways(self) -> dict[str, int]:
+        """How many members were matched in each way."""
+        counts = Counter(link.way for link in self.links.values())
+        return {way.value: counts[way] for way in Way if way in counts}
 
 
-def match(prepared: AnnData, collections: Iterable[Collection]) -> list[Matched]:
-    in_study = study_genes(prepared)
-    _report_dates(in_study, "The features' ids or genes")
+class Matcher:
+    """A contrast's features, ready to be matched to any sets. It neither warns nor refuses: see `report_matches`."""
+
+    def __init__(self, prepared: AnnData, ignore_case: bool = False) -> None:
+        self._var, self._ignore_case = prepared.var, ignore_case
+        self._genes, self._symbol_cells = (prepared.uns["features"][name].tolist() for name in ("genes", "symbol"))
+
+    @cached_property
+    def ids(self) -> Names:
+        return Names(distinct_ids(self._genes), self._ignore_case)
+
+    @paused_collector()
+    def match(self, sets: Sequence[GeneSet]) -> Matched:
+        numbers, members = pd.factorize(np.fromiter(chain.from_iterable(each.members for each in sets), object))
+        holds = _incidence([len(each.members) for each in sets], numbers, len(members))
+        links, doubtful = self.link(distinct := set(members))
+        own = list(map(links.get, members))
+
+        def product(rows: Sequence[Sequence[int]], width: int) -> sparse.csr_array:
+            linked = _incidence(list(map(len, rows)), np.fromiter(chain.from_iterable(rows), int), width)
+            return holds @ linked
+
+        places = {name: place for place, name in enumerate(_names_in(links))}
+        genes = product([[places[name] for name in link.names] if link else () for link in own], len(places))
+        # By way of columns, which puts each set's in order faster than sorting does.
+        features = product([self._columns(link) if link else () for link in own], len(self._var)).tocsc().tocsr()
+        columns = np.split(features.indices.astype(int), features.indptr[1:-1])
+        share = len(links) / max(len(distinct), 1)
+        return Matched(columns, np.diff(genes.indptr), share, links, doubtful, distinct - links.keys())
+
+    @paused_collector()
+    def link(self, members: set[str]) -> tuple[dict[str, Link], list[str]]:
+        """By the features' ids; but where those are not of the members' kind, a feature's own symbol goes first."""
+        by_id, doubtful = self.ids.link(members)
+        n_alike = sum(link.way in BY_SPELLING for link in by_id.values())
+        if 2 * n_alike >= min(len(members), len(self.ids.of_id)) or not self._symbols:
+            return by_id, doubtful
+        by_symbol, more_doubtful = self._symbols.link(members)
+        if len(by_symbol) <= 2 * n_alike:
+            return by_id, doubtful
+        telling = _names_in(by_symbol) | self._symbols.identified.genes.keys()
+        # The features whose symbols tell nothing are left to their ids.
+        symbols_of = {
+            name: symbols
+            for genes, symbols in zip(self._genes, self._symbol_cells, strict=True)
+            if telling.isdisjoint(symbols.split(BETWEEN_SYMBOLS))
+            for id in genes.split("\t")
+            for name in names_of(id)
+        }
+        links = {
+            member: link._replace(names=names)
+            for member, link in by_id.items()
+            if (names := tuple(name for name in link.names if name in symbols_of))
+        }
+        settled = distinct_ids((symbols_of[name] for name in _names_in(links)), BETWEEN_SYMBOLS)
+        for member, (names, way, _) in by_symbol.items():
+            links[member] = Link(names, way if way == Way.ORTHOLOGUE else Way.SYMBOL_COLUMN, by_symbol=True)
+        return links, sorted(set(more_doubtful).difference(settled))
+
+    @cached_property
+    def _symbols(self) -> Names | None:
+        """None if they say no more than the ids do."""
+        pairs = zip(self._genes, self._symbol_cells, strict=True)
+        others = ((ids, symbols) for ids, symbols in pairs if symbols not in ("", ids.replace("\t", BETWEEN_SYMBOLS)))
+        if all(symbols == self.ids.identified.symbol_to_show(ids) for ids, symbols in others):
+            return None
+        return Names(distinct_ids(self._symbol_cells, BETWEEN_SYMBOLS), self._ignore_case)
+
+    def _columns(self, link: Link) -> list[int]:
+        columns_of = self._columns_of_symbols if link.by_symbol else self._columns_of_ids
+        return [column for name in link.names for column in columns_of.get(name, ())]
+
+    @cached_property
+    def _columns_of_ids(self) -> dict[str, list[int]]:
+        return _columns_by_name(self._var["matches"].tolist(), "\t")
+
+    @cached_property
+    def _columns_of_symbols(self) -> dict[str, list[int]]:
+        return _columns_by_name(self._var["symbol"].tolist(), BETWEEN_SYMBOLS)
+
+
+def _columns_by_name(cells: Iterable[str], separator: str) -> dict[str, list[int]]:
     columns_of = defaultdict(list)
-    for column, genes in enumerate(prepared.var["matches"]):
-        for gene in genes.split("\t"):
-            for name in names_of(gene):
+    for column, cell in enumerate(cells):
+        for id in cell.split(separator):
+            for name in names_of(id):
                 columns_of[name].append(column)
-    return [_match_one(prepared, collection, in_study, columns_of) for collection in collections]
+    return columns_of
 
 
-def study_genes(prepared: AnnData) -> dict[str, str]:
-    """Every name that a member can match, with the study's id that has it."""
-    ids = dict.fromkeys(gene for genes in prepared.uns["features"]["genes"] for gene in genes.split("\t") if gene)
-    return {name: id for id in ids for name in names_of(id)} | {without_version(id): id for id in ids}
+def _names_in(links: dict[str, Link]) -> set[str]:
+    return {name for link in links.values() for name in link.names}
 
 
-def names_of(id: str) -> list[str]:
-    return [without_version(name) for name in (id, *parts_of(id))]
-
-
-def _match_one(
-    prepared: AnnData, collection: Collection, in_study: dict[str, str], columns_of: dict[str, list[int]]
-) -> Matched:
-    members = list(chain.from_iterable(gene_set.members for gene_set in collection.sets))
-    distinct = {member: without_version(member) for member in set(members)}
-    _report_dates(distinct, f"The members of {collection.name}")
-    found = {member: number for number, member in enumerate(m for m, gene in distinct.items() if gene in in_study)}
-    share = len(found) / max(len(distinct), 1)
-    _report_overlap(collection.name, set(found), distinct.keys() - found, in_study, prepared.uns["features"]["symbol"])
-    _report_parts(collection.name, {distinct[member] for member in found}, in_study)
-
-    numbers = np.fromiter(map(found.get, members, repeat(-1)), int, len(members))
-    owners = np.repeat(np.arange(len(collection.sets)), [len(gene_set.members) for gene_set in collection.sets])
-    holds = _incidence(owners[numbers >= 0], numbers[numbers >= 0], (len(collection.sets), len(found)))
-    links = [(number, column) for member, number in found.items() for column in columns_of.get(distinct[member], ())]
-    genes, columns = np.array(links, int).reshape(-1, 2).T
-    product = (holds @ _incidence(genes, columns, (len(found), prepared.n_vars))).tocsr()
-    product.sort_indices()
-    return Matched(np.split(product.indices.astype(int), product.indptr[1:-1]), np.diff(holds.indptr), share)
-
-
-def _report_overlap(
-    name: str, found: set[str], absent: set[str], in_study: dict[str, str], symbols: Iterable[str]
-) -> None:
-    ids, share = set(in_study.values()), len(found) / max(len(found) + len(absent), 1)
-    folded = {gene.casefold(): gene for gene in in_study}
-    by_case = sorted(member for member in absent if member.casefold() in folded)
-    if len(by_case) > len(found) / 4:
-        cause = (
-            f"{len(by_case):,} would match but for their letter case, such as {by_case[0]!r} and "
-            f"{folded[by_case[0].casefold()]!r}. If the sets are for another species, give sets for this one, or "
-            "set ignore_case to true (--ignore-case) to take genes with the same letters for the same gene."
-        )
-    # A small panel holds few of the sets' members, and a small collection few of the genes; neither is a fault.
-    elif share < _LOW_OVERLAP and len(found) < _LOW_OVERLAP * len(ids):
-        cause = (
-            f"Its members look like {examples(sorted(absent))}; the features' ids like {examples(sorted(ids))}. "
-            "Give a probe map (annotation), or choose its column with these ids (annotation_column), and check "
-            "the organism."
-        )
-        if len(absent.intersection(symbols)) > len(found):
-            cause += " The features' symbols do match, so set annotation_column to the column that holds them."
-    else:
-        return
-    if not found:
-        raise InputError(f"gene_sets: no member of {name} matches a feature. {cause}")
-    warn(f"Only {share:.1%} of the members of {name} match a feature. {cause}", "matching")
-
-
-def _report_parts(name: str, genes: set[str], in_study: dict[str, str]) -> None:
-    if parts := sorted(gene for gene in genes if without_version(in_study[gene]) != gene):
-        warn(
-            f"{len(parts):,} members of {name} are matched to a part of a feature's id, such as {parts[0]!r} to "
-            f"{in_study[parts[0]]!r}."
-        )
-
-
-def _incidence(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(rows), np.float32), (rows, columns)), shape)
-
-
-def _report_dates(ids: Iterable[str], whose: str) -> None:
-    if dates := sorted(filter(_DATE.fullmatch, ids)):
-        warn(
-            f"{whose} include what a spreadsheet makes of symbols such as SEPT2 and MARCH1: {examples(dates)}. "
-            "They are left as they are; restore them from the original file.",
-            "matching",
-        )
+def _incidence(lengths: Sequence[int], columns: np.ndarray, width: int) -> sparse.csr_array:
+    """Its rows have these many of the columns each."""
+    starts = np.cumsum([0, *lengths])
+    return sparse.csr_array((np.ones(len(columns), np.float32), columns, starts), (len(lengths), width))

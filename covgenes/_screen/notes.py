@@ -34,6 +34,7 @@ def take_notes(
             name: {
                 "release": releases.get(name),
                 "members_matched": plan.matched[name],
+                "matched_by": plan.ways[name],
                 "sets": statuses.value_counts().to_dict(),
             }
             for name, statuses in plan.rows.groupby("collection")["status"]

@@ -8,7 +8,8 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core import constants
-from covgenes._prepare.matching import WHOLE_MATRIX, Matched, match
+from covgenes._prepare.match_messages import report_matches
+from covgenes._prepare.matching import WHOLE_MATRIX, Matched, Matcher
 from covgenes._prepare.set_readings import settle
 from covgenes._screen.design_checks import check_task
 from covgenes._screen.exchangeable_rows import observe
@@ -33,16 +34,19 @@ class Split:
     task: Task
     rows: pd.DataFrame
     matched: dict[str, float]  # the share of each collection's members that the study has
+    ways: dict[str, dict[str, int]]  # how many of them were matched in each way
 
 
 def split(prepared: AnnData, collections: Sequence[Collection], testing: Testing) -> Split:
     """With no collection, the whole matrix is one set."""
     check_names(testing.methods or ())
-    collections = settle(prepared, collections, testing.ignore_case)
+    matcher = Matcher(prepared, testing.ignore_case)
+    collections = settle(matcher, collections)
     if (n_sets := sum(len(collection.sets) for collection in collections)) > constants.MAX_SETS:
         raise InputError(f"gene_sets: {n_sets:,} sets are over the limit of {constants.MAX_SETS:,}. Give fewer.")
     if collections:
-        matches = match(prepared, collections)
+        matches = [matcher.match(collection.sets) for collection in collections]
+        report_matches(matcher, collections, matches)
     else:
         collections = [Collection(WHOLE_MATRIX, [GeneSet(WHOLE_MATRIX, "all kept features", ())])]
         matches = [Matched([np.arange(prepared.n_vars)], np.array([len(prepared.uns["features"])]), 1.0)]
@@ -63,10 +67,9 @@ def split(prepared: AnnData, collections: Sequence[Collection], testing: Testing
     copies = np.bincount(table["tested"][table["tested"] >= 0])
     task = Task(observe(prepared, sets), sets, np.array([n for n, _ in places]), copies, testing)
     check_task(prepared, task)
-    shares = {
-        collection.name: matched.share_of_members for collection, matched in zip(collections, matches, strict=True)
-    }
-    return Split(task, table, shares)
+    by_name = {collection.name: matched for collection, matched in zip(collections, matches, strict=True)}
+    shares = {name: matched.share_of_members for name, matched in by_name.items()}
+    return Split(task, table, shares, {name: matched.ways for name, matched in by_name.items()})
 
 
 def _status(n_features: int, n_in_study: int, testing: Testing) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 
 from covgenes.errors import InputError
 
@@ -64,6 +65,17 @@ def parts_of(id: str) -> list[str]:
     if len(parts) > 3 and sum(map(str.isdecimal, parts)) == 1:
         return [part for part in parts if not part.isdecimal()]
     return parts
+
+
+@lru_cache(2**17)  # each stage of matching asks again
+def names_of(id: str) -> tuple[str, ...]:
+    """What an id can be matched by: itself, and then its parts.
+
+    >>> names_of("ENSG00000141510.17"), names_of("TP53|7157")
+    (('ENSG00000141510',), ('TP53|7157', 'TP53', '7157'))
+    """
+    plain = id if id.isalnum() else without_version(id)
+    return (plain,) if plain.isalnum() else (plain, *map(without_version, parts_of(id)))
 
 
 def split_genes(cell: str) -> list[str]:

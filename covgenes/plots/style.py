@@ -1,10 +1,9 @@
 """How the figures for print look, and places beside an Axes, in points."""
 
-import gc
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
@@ -14,6 +13,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation, Transform
 
+from covgenes._core.garbage import paused_collector
 from covgenes.plots.colours import GRID, INK
 from covgenes.plots.fonts import FONT, SIZE, SMALL
 
@@ -47,11 +47,8 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def print_style() -> Iterator[None]:
     """Draw and save within this. The caller's own settings have no effect there, and are back afterwards."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings(), ExitStack() as stack:
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings(), paused_collector():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # an SVG's viewer has other fonts
-        if gc.isenabled():  # collecting among a figure's many objects while they live takes a quarter of the time
-            gc.disable()
-            stack.callback(gc.enable)
         yield
 
 

@@ -7,7 +7,8 @@ from scipy import sparse
 
 from covgenes import CovgenesWarning, InputError
 from covgenes._prepare.contrast import group_sizes, prepare
-from covgenes._prepare.matching import match
+from covgenes._prepare.match_messages import report_matches
+from covgenes._prepare.matching import Matcher
 from covgenes.collection import Collection, GeneSet
 from covgenes.settings import Contrast, Preprocessing
 
@@ -112,7 +113,9 @@ def test_collapse_keeps_one_feature_for_each_gene_and_id(rule, winner):
 def matched(genes, members):
     adata = planted.study()[:, : len(genes)].copy()
     adata.var["genes"] = genes
-    return list(match(prepared(adata), [Collection("c", [GeneSet("s", "s", members)])])[0].columns[0])
+    matcher, sets = Matcher(prepared(adata)), [GeneSet("s", "s", members)]
+    report_matches(matcher, [Collection("c", sets)], [found := matcher.match(sets)])
+    return list(found.columns[0])
 
 
 def test_a_set_holds_every_probe_of_its_genes_once():

@@ -16,8 +16,8 @@ properties:
     type: string
     format: path
   annotation:
-    description: A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix and the gene
-      sets use the same ids.
+    description: A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix has the gene
+      sets' ids, or common ids of human or mouse genes.
     type: string
     format: path
   annotation_column:

@@ -9,7 +9,8 @@ import pytest
 from anndata import AnnData
 
 from covgenes._prepare.contrast import prepare
-from covgenes._prepare.matching import match
+from covgenes._prepare.match_messages import report_matches
+from covgenes._prepare.matching import Matcher
 from covgenes._prepare.set_readings import settle
 from covgenes._workflow.config import Config
 from covgenes.errors import CovgenesWarning, InputError, collect_warnings
@@ -30,7 +31,7 @@ def study(genes=GENES):
 
 def settled(paths, genes=GENES, **options):
     with collect_warnings() as said:
-        (collection,) = settle(study(genes), read_collections(paths, **options))
+        (collection,) = settle(Matcher(study(genes)), read_collections(paths, **options))
     return collection, " ".join(said)
 
 
@@ -198,7 +199,8 @@ is_a: GO:3 ! elsewhere
 
 def matched(genes, members, write, ignore_case=False):
     prepared, path = study(genes), write("\t".join(["s", "na", *members]).encode(), "s.gmt")
-    (found,) = match(prepared, settle(prepared, read_collections(path), ignore_case))
+    (collection,) = settle(matcher := Matcher(prepared, ignore_case), read_collections(path))
+    report_matches(matcher, [collection], [found := matcher.match(collection.sets)])
     return set(prepared.var_names[found.columns[0]])
 
 
@@ -233,12 +235,12 @@ def test_symbols_that_only_look_like_two_ids_stay_whole(write):
 
 
 def test_letter_case_needs_the_users_word(write):
-    genes, members = ["Per1", "Cry2", "H19", "dl", "Dl"], ["PER1", "CRY2", "Dl"]
-    with pytest.raises(InputError, match=r"'CRY2' and 'Cry2'.*--ignore-case"):
+    genes, members = ["per1", "cry2", "H19", "dl", "Dl"], ["PER1", "CRY2", "Dl"]
+    with pytest.raises(InputError, match=r"'CRY2' and 'cry2'.*--ignore-case"):
         matched(genes, members[:2], write)
     with pytest.warns(CovgenesWarning, match="--ignore-case"):
         assert matched(genes, members, write) == {"Dl"}
-    assert matched(genes, members, write, ignore_case=True) == {"Per1", "Cry2", "Dl"}
+    assert matched(genes, members, write, ignore_case=True) == {"per1", "cry2", "Dl"}
 
 
 def test_shipped_collections_are_whole_and_yield_to_a_file(write, tmp_path, monkeypatch):
