@@ -19,6 +19,7 @@ from .settings import Preprocessing as Preprocessing
 from .stats.box_m import box_m as box_m
 from .stats.cosine import cosine as cosine
 from .stats.cosine import cosine_correlation as cosine_correlation
+from .stats.coupling.method import coupling as coupling
 from .stats.frobenius import frobenius as frobenius
 from .stats.generalized_cosine import generalized_cosine as generalized_cosine
 from .stats.gsnca import gsnca as gsnca

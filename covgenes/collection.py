@@ -1,8 +1,34 @@
 """Gene sets, as the readers hand them to the screen."""
 
-from collections.abc import Sequence
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+MODULES = "modules"
+
+
+def module_id(genes: Iterable[str]) -> str:
+    """A digest of a module's genes, so that no other module has it, in any study.
+
+    Parameters
+    ----------
+    genes
+        The ids of its members, in any order.
+    """
+    return "module_" + hashlib.sha256("\t".join(sorted(genes)).encode(errors="replace")).hexdigest()[:10]
+
+
+def is_module_id(set_id: str) -> bool:
+    """Whether `module_id` could have made it.
+
+    Parameters
+    ----------
+    set_id
+        Any set's id.
+    """
+    return bool(re.fullmatch("module_[0-9a-f]{10}", set_id))
 
 
 class GeneSet(NamedTuple):
@@ -51,3 +77,13 @@ class Collection:
     sets: Sequence[GeneSet]
     release: str | None = None
     readings: Sequence[Reading] = field(default=(), repr=False, compare=False)
+
+    @property
+    def is_to_be_found(self) -> bool:
+        """Whether it is the collection ``modules``, whose sets each contrast finds in its own data."""
+        return self.name == MODULES and not self.sets
+
+    @property
+    def is_of_modules(self) -> bool:
+        """Whether its sets are modules that covgenes found, in this study or in another."""
+        return all(is_module_id(gene_set.id) for gene_set in self.sets)

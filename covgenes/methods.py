@@ -17,6 +17,7 @@ from covgenes.stats import (
     yu_li_xue,
     zheng,
 )
+from covgenes.stats.coupling.method import COUPLING
 from covgenes.stats.method import DESIGNS, Method
 from covgenes.stats.result import Result
 from covgenes.stats.single import Options, run_all
@@ -45,6 +46,7 @@ METHODS = {
         gsnca.GSNCA,
         frobenius.FROBENIUS,
         whole_matrix.SPECIFIC,
+        COUPLING,
     )
 }
 

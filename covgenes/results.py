@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from covgenes._core import layout, staleness
-from covgenes._core.columns import DRIVERS, FLAG_OR_EMPTY, TABLES, TEXT, Table
+from covgenes._core.columns import FLAG_OR_EMPTY, TABLES, TEXT, Table
 from covgenes._core.provenance import FORMAT, migrate_provenance
 from covgenes._explain.genes import gene_table, pair_table
 from covgenes.errors import InputError, warn
@@ -24,6 +24,10 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # readers end a cell at the first, 
 # From 3.1, pandas reads floats exactly and no longer wants to be asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+
+
+def _empty(table: str) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(TABLES[table].types))
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,10 @@ class Results:
         As `drivers`, for the set-specific hits, with the correlations as that test saw them.
     matrices
         From `covgenes.screen` only: each contrast's values, as `read_matrix` gives them for a folder.
+    modules
+        One row for each contrast, module and member. It is empty unless the run was asked for ``modules``.
+    gene_tests
+        With those, a test of each feature's coupling to its partners, most significant first.
     """
 
     gene_sets: pd.DataFrame
@@ -65,8 +73,10 @@ class Results:
     provenance: dict[str, Any]
     genes: pd.DataFrame = field(default_factory=pd.DataFrame)
     out_of_date: bool = False
-    specific_drivers: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(DRIVERS.types)))
+    specific_drivers: pd.DataFrame = field(default_factory=lambda: _empty("specific_drivers"))
     matrices: dict[str, "AnnData"] = field(default_factory=dict)
+    modules: pd.DataFrame = field(default_factory=lambda: _empty("modules"))
+    gene_tests: pd.DataFrame = field(default_factory=lambda: _empty("gene_tests"))
 
 
 def genes_of(results: Results) -> pd.DataFrame:

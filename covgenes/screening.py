@@ -12,11 +12,12 @@ import pandas as pd
 from covgenes._core.provenance import provenance
 from covgenes._core.schema import checked, closed, parameters_text, pick, rules_of
 from covgenes._explain import explanation
-from covgenes._explain.tables import all_tables, joined
+from covgenes._explain.tables import Findings, all_tables, joined
 from covgenes._prepare.arguments import GeneSets, Study, as_collections, as_study
 from covgenes._prepare.contrast import prepare
 from covgenes._screen import rounds
 from covgenes._screen.adjustment import adjust
+from covgenes._screen.discovery import discover
 from covgenes._screen.notes import take_notes
 from covgenes._screen.splitting import split
 from covgenes.errors import InputError, nearest, noting_warnings
@@ -106,9 +107,9 @@ def screen(
     group_by
         The column of the phenotypes that holds the groups, or the trait.
     gene_sets
-        Names and their members; or files, or ``"go_bp"``, ``"go_cc"`` or ``"go_mf"``; or what
-        `covgenes.read_collections` returns; or None, to test the whole matrix as one set. Each collection is
-        adjusted on its own.
+        Names and their members; or files; or ``"modules"``, to find sets in the data; or the built-in ``"go_bp"``,
+        ``"go_cc"``, ``"go_mf"`` and ``"chromosomes"``; or what `covgenes.read_collections` returns; or a list of these;
+        or None, to test the whole matrix as one set. Each collection is adjusted on its own.
     samples
         The phenotypes of a DataFrame, with a row for each sample. It is not needed if the DataFrame holds them.
     layer
@@ -156,7 +157,11 @@ def screen(
     with noting_warnings() as warned:
         prepared = prepare(as_study(adata, samples, contrast, layer), contrast, preprocessing)
         collections = as_collections(gene_sets)
-        plan = split(prepared, collections, testing)
+        discovered = {}
+        if any(collection.is_to_be_found for collection in collections):
+            limits = testing.min_size, testing.max_size, testing.ignore_case
+            discovered = discover(prepared, collections, *limits, threads)
+        plan = split(prepared, collections, testing, discovered.get("modules"))
     parts = rounds.run_all(plan.task, threads, sys.stderr if progress else None)
     with noting_warnings() as also_warned:
         table = adjust(prepared, plan.task, plan.rows, parts, fdr, threads)
@@ -166,9 +171,8 @@ def screen(
 
     notes = take_notes(prepared, collections, plan, warned | also_warned) | found.notes
     config = asdict(preprocessing) | asdict(testing) | {"fdr": fdr, "contrasts": [asdict(contrast)]}
-    return Results(
-        **all_tables([found], fdr), provenance=provenance(config, [notes]), matrices={contrast.name: prepared}
-    )
+    tables = all_tables([Findings(found.tables | discovered)], fdr)
+    return Results(**tables, provenance=provenance(config, [notes]), matrices={contrast.name: prepared})
 
 
 def available_cores() -> int:

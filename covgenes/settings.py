@@ -73,8 +73,8 @@ class GeneSetFiles:
 
     gene_sets: Sequence[str] = setting(
         (),
-        "Files of gene sets, or the built-in `go_bp`, `go_cc` and `go_mf`. Without any, the whole filtered matrix is "
-        "tested as one set.",
+        "Files of gene sets; the built-in `go_bp`, `go_cc`, `go_mf` and `chromosomes`; or `modules`, to find sets in "
+        "the data. Without any, the whole filtered matrix is tested as one set.",
         format="path",
     )
     gene_sets_sheet: str | None = setting(None, "The gene sets' sheet, if they are in a workbook.")
@@ -234,8 +234,8 @@ class Testing:
 
     methods: Sequence[str] | None = setting(
         None,
-        "The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a trait. "
-        "A contrast may name its own.",
+        "The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a trait; "
+        "but `coupling` for modules. A contrast may name its own.",
         page="choosing.md",
     )
     weights: Sequence[float] | None = setting(

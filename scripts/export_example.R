@@ -63,3 +63,18 @@ for (ontology in c("BP", "CC", "MF")) {
   sets <- lapply(sets, intersect, annotation$symbol)
   write_gmt(sets[lengths(sets) >= 3], ontology, folder)
 }
+
+# A gene is on an arm if all its bands are. That leaves out those that X and Y share.
+bands <- toTable(org.Hs.egMAP)
+bands <- bands[grepl("^([0-9]+|X|Y)[pq]", bands$cytogenetic_location), ]
+bands$arm <- sub("^([0-9XY]+[pq]).*", "\\1", bands$cytogenetic_location)
+bands$symbol <- symbols$symbol[match(bands$gene_id, symbols$gene_id)]
+bands <- unique(bands[c("symbol", "arm")])
+bands <- bands[!bands$symbol %in% bands$symbol[duplicated(bands$symbol)] & !grepl("^LOC[0-9]+$", bands$symbol), ]
+arms <- split(bands$symbol, factor(bands$arm, paste0(rep(c(1:22, "X", "Y"), each = 2), c("p", "q"))), drop = TRUE)
+if (!is.na(whole_sets)) {
+  output <- open_output("chromosomes.gmt.gz", whole_sets)
+  members <- vapply(arms, function(genes) paste(sort(genes, method = "radix"), collapse = "\t"), "")
+  writeLines(paste(paste0("chr", names(arms)), paste("chromosome", names(arms)), members, sep = "\t"), output)
+  close(output)
+}

@@ -35,7 +35,7 @@ def register(commands: Any) -> None:
 def _run(arguments: argparse.Namespace) -> int:
     out, extra, memory, started = arguments.out, arguments.snakemake, Memory(), time.time()
     config = flags.config_from(arguments)
-    check_run_folder(out)
+    check_run_folder(out, config.gene_set_files())
     with ExitStack() as stack:
         driver = stack.enter_context(waiting_driver())  # first, so that it loads beside what follows
         from covgenes._resampling.blas import serial_blas

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from covgenes._combine.combined_table import SPECIFIC, join
+from covgenes._combine.combined_table import join
 from covgenes._combine.harmonisation import line_up
 from covgenes._combine.independence import check_independent
 from covgenes._combine.sources import Source, open_studies
 from covgenes._combine.study import Study
+from covgenes._explain.leading import COUPLING, SPECIFIC
 from covgenes.errors import examples, warn
 
 
@@ -29,7 +30,7 @@ def combine(sources: Mapping[str, Source], rename: Mapping[str, str]) -> Combina
 
 def _warn_if_asymptotic(studies: Sequence[Study]) -> None:
     def is_asymptotic(rows: pd.DataFrame) -> bool:
-        counts = rows["n_permutations"][rows["pvalue"].notna() & (rows["method"] != SPECIFIC)]
+        counts = rows["n_permutations"][rows["pvalue"].notna() & ~rows["method"].isin([SPECIFIC, COUPLING])]
         return bool(len(counts) and counts.eq(0).all())
 
     if names := [study.name for study in studies if is_asymptotic(study.rows)]:

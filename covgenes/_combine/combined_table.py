@@ -12,9 +12,9 @@ from covgenes._combine.pairs import compare_pairs
 from covgenes._combine.pvalues import in_at_least
 from covgenes._combine.result_tables import FLAG_COLUMNS
 from covgenes._combine.study import Study
+from covgenes._explain.leading import COUPLING, SPECIFIC
 from covgenes.errors import InputError, examples, warn
 
-SPECIFIC = "specific"
 _OWN = ["status", "n_features", "pvalue", "qvalue", "effect_size", *FLAG_COLUMNS]
 _OWN_SPECIFIC = ["specific_pvalue", "specific_qvalue", "specific_change", "specific_group"]
 
@@ -49,9 +49,11 @@ def _join_contrast(studies: Sequence[Study]) -> pd.DataFrame:
         across("more_variable"), across("variance_share"), pvalues, n_groups * is_comparable
     )
     pairs = compare_pairs(studies, np.fmin(pvalues, specific_pvalues))
-    verdicts = pd.DataFrame(
-        {"pairs": pairs.pop("direction"), SPECIFIC: specific["specific_direction"], "variance": variance.reindex(index)}
+    coupling = direction.by_coupling(
+        across("coupling_change"), across("coupling_group"), across("coupling_reference"), pvalues
     )
+    verdicts = pd.DataFrame({COUPLING: coupling, "pairs": pairs.pop("direction")})
+    verdicts = verdicts.assign(**{SPECIFIC: specific["specific_direction"], "variance": variance.reindex(index)})
     # The pairs and the variances tell of the whole change, of which that method tests only a part.
     verdicts.loc[index.get_level_values("method") == SPECIFIC, ["pairs", "variance"]] = None
     names = stacked["set_name"].groupby(SET).first().reindex(sets).set_axis(index)
@@ -135,7 +137,8 @@ def _check_overlap(studies: Sequence[Study], pvalues: pd.DataFrame, specific_pva
         )
         raise InputError(
             f"{strays[0]} tested no set that another study tested by the same method.{listed}\nRun the studies with "
-            "the same methods and gene sets. If only a collection's name differs, use --rename OLD NEW."
+            "the same methods and gene sets; for modules, give the others one study's modules.gmt. If only a "
+            "collection's name differs, use --rename OLD NEW."
         )
     for method, own in pvalues.groupby("method"):
         if lacking := list(own.columns[own.isna().all()]):

@@ -37,6 +37,14 @@ def specific_changes(study: Study, rows: pd.DataFrame, reference: str | None) ->
     return pd.DataFrame({"specific_change": change, "specific_group": group}, dtype=object)
 
 
+def by_coupling(changes: pd.DataFrame, groups: pd.DataFrame, others: pd.DataFrame, pvalues: pd.DataFrame) -> pd.Series:
+    """From tables of sets x studies. A gain in one group is a loss in the other, so each pair is put in one order."""
+    groups, others = groups.map(str), others.map(str)
+    is_turned = groups < others
+    pairs = groups.mask(is_turned, others) + "\t" + others.mask(is_turned, groups)
+    return by_specific_change(changes.mask(is_turned, changes.map(_OPPOSITE.get)), pairs, pvalues)["specific_direction"]
+
+
 def by_specific_change(changes: pd.DataFrame, groups: pd.DataFrame, pvalues: pd.DataFrame) -> pd.DataFrame:
     """From tables of sets x studies."""
     heard = (pvalues <= LEVEL) & changes.notna() & groups.notna()

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from covgenes._combine.combination import Combination
-from covgenes._combine.combined_table import SPECIFIC
 from covgenes._combine.direction import SET
 from covgenes._combine.study import Study
 from covgenes._core.columns import SET_KEY
+from covgenes._explain.leading import SPECIFIC
 
 
 @dataclass(frozen=True)

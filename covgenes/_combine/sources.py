@@ -122,7 +122,8 @@ def _of_run(
     for notes in provenance["contrasts"]:
         contrast, groups = notes["name"], notes["groups"]
         own = rows[rows["contrast"] == contrast]
-        expected = len(notes["methods"]) * sum(sum(each["sets"].values()) for each in notes["collections"].values())
+        collections = notes["collections"].values()  # before format 3, every method took them all
+        expected = sum(len(each.get("methods", notes["methods"])) * sum(each["sets"].values()) for each in collections)
         if len(own) != expected:
             raise InputError(
                 f"{folder or name}: gene_sets.tsv has {len(own):,} rows for {contrast!r}, where the run wrote "
@@ -152,7 +153,11 @@ def _of_table(name: str, rows: pd.DataFrame) -> Iterator[Study]:
         if len(listed) > 1 and set(groups) <= set(listed):
             groups, first = listed, listed[:1]
         else:
-            first = [group for group in groups if not own[["group_2", "specific_group"]].eq(group).any(axis=None)]
+            first = [
+                group
+                for group in groups
+                if not own[["group_2", "specific_group", "coupling_group"]].eq(group).any(axis=None)
+            ]
         _warn_if_filtered(name, own)
         yield Study(name, str(contrast), own, groups, first[0] if len(first) == 1 else None)
 

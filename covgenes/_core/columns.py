@@ -179,6 +179,36 @@ GENE_SETS = Table(
             "The set's features, or those of its top pairs, lack on average a tenth or more of a group's values. "
             "Check such a hit with a lower `max_missing`.",
         ),
+        "mean_shift": _on_page(
+            NUMBER,
+            "How far the set's genes differ in mean: the root mean square of their differences, in standard "
+            "deviations within groups, with sampling noise subtracted.",
+            "Mean shift",
+        ),
+        "mean_shift_percentile": Column(NUMBER, "The percentile of `mean_shift` among random sets of the same size."),
+        "coupling_difference": _of_method(
+            NUMBER, "For `coupling`: the mean correlation in `coupling_group` less that in `coupling_reference`."
+        ),
+        "coupling_low": _of_method(NUMBER, "The lower end of that difference's 95% interval."),
+        "coupling_high": _of_method(NUMBER, "The upper end of that difference's 95% interval."),
+        "coupling_change": _of_method(TEXT, "Whether coupling is `gained` or `lost` in `coupling_group`."),
+        "coupling_group": _of_method(TEXT, "The second of the two groups that differ most surely."),
+        "coupling_reference": _of_method(TEXT, "The first of those two groups."),
+        "mean_correlation_*": Column(
+            NUMBER,
+            "For `coupling`: the members' mean correlation in the group {group}. It reads high, in all groups alike, "
+            "for a module that was found in the same samples.",
+        ),
+        "follows": _of_method(
+            TEXT,
+            "For a hit of `coupling`: the columns of the sample table, and the genome-wide principal component, "
+            "that the set's genes rise and fall with.",
+        ),
+        "floored_share": _of_method(
+            NUMBER,
+            "For a hit of `coupling`: the share of the set's values that tie at their feature's lowest, in the "
+            "group where most do.",
+        ),
     },
 )
 SUMMARY = Table(
@@ -290,10 +320,55 @@ GENES = Table(
     since_format=2,
 )
 
+MODULES = Table(
+    "contrast, module and member",
+    "The modules that were found in the data, largest first. It has no rows unless the run was asked for `modules`.",
+    _CONTRAST
+    | {"set_id": Column(TEXT, "The module's id. It is a digest of its genes, so no other module has it.")}
+    | _FEATURE
+    | {
+        "sign": Column(COUNT, "1 for a member that rises with most of the module, and -1 for one that falls."),
+        "tie": Column(
+            NUMBER,
+            "The size of the member's correlation with the rest of the module, over all groups, as the search saw it.",
+        ),
+        "rank": Column(COUNT, "The member's place by `tie`. The first are the hub genes."),
+        "gene": Column(TEXT, "What `modules.gmt` calls the member."),
+        "set_name": Column(TEXT, "The set that the module is enriched for, if any, and its three hub genes."),
+        "named_after": Column(TEXT, "The id of that GO term, chromosome arm or given set."),
+        "named_share": Column(NUMBER, "The share of the module's members that are in that set."),
+        "named_qvalue": Column(NUMBER, "That enrichment's p-value, corrected for all sets and modules."),
+        "family": Column(TEXT, "The largest module that holds over half of this one. It is often the module itself."),
+    },
+    since_format=3,
+)
+GENE_TESTS = Table(
+    "contrast and feature",
+    "Whether each feature's correlation with its partners differs, most significant first. It has no rows unless the "
+    "run was asked for `modules`.",
+    _CONTRAST
+    | _FEATURE
+    | {
+        "pvalue": Column(NUMBER, "The p-value for equal correlation. It is empty for a feature with no partners."),
+        "qvalue": Column(NUMBER, "`pvalue` adjusted by Benjamini-Hochberg, within the contrast."),
+        "partners": Column(TEXT, "The 20 features most correlated with it over all groups, closest first."),
+        "difference": Column(NUMBER, "Its correlation with their weighted sum in `group_2`, less that in `group_1`."),
+        "low": Column(NUMBER, "The lower end of the difference's 95% interval."),
+        "high": Column(NUMBER, "The upper end of the difference's 95% interval."),
+        "group_1": Column(TEXT, "The first of the two groups that differ most surely."),
+        "group_2": Column(TEXT, "The second of those two groups."),
+        "statistic": Column(NUMBER, "The size of Welch's t."),
+        "module": Column(TEXT, "The largest module that the feature is in, if any."),
+    },
+    since_format=3,
+)
+
 # By the names of their files and of the fields of `Results`, in the order of the workbook's sheets.
 TABLES = {
     "gene_sets": GENE_SETS,
     "genes": GENES,
+    "modules": MODULES,
+    "gene_tests": GENE_TESTS,
     "drivers": DRIVERS,
     "specific_drivers": SPECIFIC_DRIVERS,
     "gene_shares": GENE_SHARES,

@@ -1,6 +1,6 @@
 """The kind of study that a contrast is: its unit, its words, and what it allows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -87,6 +87,10 @@ class StudyDesign:
     def few_units(self) -> int:
         """Fewer donors, or fewer units along a trait, deserve a warning."""
         return 10 if self.of_cells else 20
+
+    def sides(self, groups: Sequence[str]) -> list[str]:
+        """The groups between which coupling is compared."""
+        return [groups[0], groups[-1]] if self.has_trait else list(groups)
 
     def described_pairs(self, n_groups: int) -> list[tuple[int, int]]:
         """The pairs of groups among which a change is described."""

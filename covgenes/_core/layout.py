@@ -16,6 +16,7 @@ PROVENANCE = "results/provenance.json"
 TABLES = [*(f"results/{name}.tsv" for name in TABLE_NAMES), PROVENANCE]
 REPORT = "results/report.html"
 WORKBOOK, NETWORK, FIGURES = "results/results.xlsx", "results/network.graphml", "results/figures"
+MODULES = "results/modules.gmt"
 CURRENT = "work/current"  # removed when the tables go out of date
 EXPORTED = "work/exported"
 # Snakemake trusts any file of which it has no record. This one is lost with the records, and then all is redone.

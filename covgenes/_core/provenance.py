@@ -7,7 +7,7 @@ from typing import Any
 
 import covgenes
 
-FORMAT = 2
+FORMAT = 3
 Notes = Mapping[str, Any]  # what is known of one contrast
 # Format 1 stored no kinds. Its wording is fixed, and these are the warnings that change how findings are read.
 _FORMAT_1_KINDS = {

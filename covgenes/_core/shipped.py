@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-NAMES = ("go_bp", "go_cc", "go_mf")
+ARMS = "chromosomes"
+NAMES = ("go_bp", "go_cc", "go_mf", ARMS)
 _RELEASE = "2022-07-01"
 _FOLDER = Path(__file__).resolve().parents[1] / "gene_sets"
 GENE_IDS = _FOLDER / "gene_ids.tsv.gz"
@@ -13,4 +14,4 @@ def find(name: str) -> Path | None:
 
 
 def release_of(path: Path) -> str | None:
-    return _RELEASE if path.resolve().parent == _FOLDER else None
+    return _RELEASE if path.resolve().parent == _FOLDER and path.name.startswith("go_") else None

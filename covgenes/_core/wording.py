@@ -8,6 +8,9 @@ import pandas as pd
 from covgenes._core.provenance import Notes
 from covgenes.errors import shortened
 
+_SMALL_SHIFT, _MOST_SHIFTED = 0.2, 95  # in standard deviations, and as a percentile
+_MANY_FLOORED = 0.25
+
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -57,6 +60,32 @@ def filling(notes: Notes) -> str:
         return ""
     shares = listing(f"{share:.1%} of the values in {shortened(group)}" for group, share in filled["shares"].items())
     return f"gaps in {count(filled['n_features'], 'feature')}, which are {shares}"
+
+
+def is_shifted(row: Any) -> bool:
+    """Whether a set's genes are also among the most shifted in mean."""
+    return getattr(row, "mean_shift", 0) >= _SMALL_SHIFT and row.mean_shift_percentile >= _MOST_SHIFTED
+
+
+def shifted_hits(hits: pd.DataFrame) -> str:
+    """A sentence, if any of these hits are."""
+    if not (number := sum(map(is_shifted, hits.filter(like="mean_shift").itertuples()))):
+        return ""
+    which = f"In {number:,} of these {len(hits):,} hits" if len(hits) > 1 else "In this hit"
+    return (
+        f"{which} the genes are also among the most shifted in mean (mean_shift). The tests remove the means, but a "
+        "programme that is switched on or off changes both."
+    )
+
+
+def doubts(row: Any) -> list[str]:
+    """What a reader should know before believing a row of `coupling`."""
+    follows = getattr(row, "follows", None)
+    return [
+        *([f"follows {shortened(follows, 60)}"] if isinstance(follows, str) and follows else []),
+        *["many values at a floor"] * bool(getattr(row, "floored_share", 0) >= _MANY_FLOORED),
+        *["leans on filled values"] * leans_on_filled(row),
+    ]
 
 
 def warnings_of(contrasts: Sequence[Notes]) -> list[str]:

@@ -25,7 +25,7 @@ def explain(
         surveys = [
             executor.submit(random_sets.throughout, replace(task.tester, methods=[method]), task.observations, own)
             for method in task.tester.methods
-            if not method.whole_matrix and len(own := tested[tested["method"] == method.name])
+            if len(own := tested[tested["method"] == method.name])
         ]
         tables, notes = {"gene_sets": table}, {}
         if describe:

@@ -1,17 +1,15 @@
 """How the groups' correlations differ over the whole genome, and which columns of the sample table go with that."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
 
-from covgenes._prepare.phenotype_columns import numbers_in
+from covgenes._explain.sample_columns import columns_along, numbers_of, texts_of
 from covgenes._resampling.blas import serial_blas
-from covgenes._resampling.design import Design, centred_ranks, codes
-from covgenes.io.text.numbers import UnreadableNumber
+from covgenes._resampling.design import Design
 from covgenes.stats.specific.coupling import Comparison
 from covgenes.stats.specific.ustatistic import contrasts, tail
 from covgenes.stats.specific.views import leading_axes, tamed, uncorrelated
@@ -20,8 +18,6 @@ MOST_SAMPLES, MOST_FEATURES = 500, 4000
 FEWEST_SAMPLES, FEWEST_FEATURES = 4, 20
 N_SEARCHED, N_LISTED = 8, 3
 DIFFERS_BELOW = 0.05
-COLUMN_BELOW, LEAST_EXPLAINED = 0.01, 0.1
-MOST_COLUMNS = 3
 
 
 def describe(
@@ -82,7 +78,7 @@ def describe(
         scores = (x.T @ loadings[:, listed]).T.astype(float) / len(x) ** 0.5
 
     table = phenotypes.iloc[samples]
-    columns = [_columns_along(axis, design.labels, table) for axis in scores]
+    columns = [columns_along(axis, design.labels, table, N_LISTED) for axis in scores]
     return {
         "n_features": len(values),
         "coupling": _rounded(np.sqrt(np.maximum(coupling, 0))),
@@ -129,62 +125,10 @@ def _rounded(values: np.ndarray) -> list[float]:
     return values.round(3).tolist()
 
 
-def _columns_along(scores: np.ndarray, labels: np.ndarray, table: pd.DataFrame) -> list[dict[str, Any]]:
-    """The columns that go with an axis, best first, each with the group where it shows best.
-
-    Groups are tested apart, since an axis that carries a difference varies more in one of them.
-    """
-    tried: list[dict[str, Any]] = [
-        {"name": str(name), "group": group, "numeric": numeric, "explained": round(explained, 3), "pvalue": pvalue}
-        for name, column in table.items()
-        for group in range(labels.max() + 1)
-        for numeric, explained, pvalue in _fits(scores[labels == group], column[labels == group])
-    ]
-    best: dict[object, dict[str, Any]] = {}
-    for fit in sorted(tried, key=lambda fit: fit["pvalue"]):
-        fit["pvalue"] *= len(tried) * N_LISTED  # Bonferroni's correction
-        if fit["pvalue"] <= COLUMN_BELOW and fit["explained"] >= LEAST_EXPLAINED:
-            best.setdefault(fit["name"], fit)
-    return list(best.values())[:MOST_COLUMNS]
-
-
-def _fits(scores: np.ndarray, column: pd.Series) -> Iterator[tuple[bool, float, float]]:
-    """A column read as categories, and as numbers if it can be: the variance that it explains, and a rank test's p."""
-    levels = codes(_texts(column))
-    if 0 < levels.max() < len(levels) / 2:
-        yield False, *_fit(scores, np.eye(levels.max() + 1)[levels])
-    numbers = _numbers(column)
-    known = ~np.isnan(numbers)
-    if known.sum() > max(len(known) / 2, 3) and len(np.unique(numbers[known])) > 2:
-        yield True, *_fit(scores[known], np.c_[np.ones(known.sum()), centred_ranks(numbers[known])])
-
-
-def _fit(scores: np.ndarray, model: np.ndarray) -> tuple[float, float]:
-    n, rank = model.shape
-    both = np.c_[scores - scores.mean(), centred_ranks(scores)]
-    if not both[:, 1].any():
-        return 0.0, 1.0
-    residuals = both - model @ np.linalg.lstsq(model, both, rcond=None)[0]
-    left, left_of_ranks = np.maximum(np.square(residuals).sum(axis=0) / np.square(both).sum(axis=0), 1e-12)
-    ratio = max(1 / left_of_ranks - 1, 0) * (n - rank) / (rank - 1)
-    return float(1 - left * (n - 1) / (n - rank)), float(fdtrc(rank - 1, n - rank, ratio))
-
-
-def _texts(column: pd.Series) -> list[str]:
-    return ["" if pd.isna(value) else str(value) for value in column]
-
-
-def _numbers(column: pd.Series) -> np.ndarray:
-    try:
-        return numbers_in(pd.Series(_texts(column))).to_numpy()
-    except UnreadableNumber:  # nobody asked for this column
-        return np.full(len(column), np.nan)
-
-
 def _colour(columns: list[dict[str, Any]], table: pd.DataFrame) -> dict[str, Any] | None:
     if not columns:
         return None
     name, numeric = columns[0]["name"], columns[0]["numeric"]
     column = table.iloc[:, [str(title) for title in table].index(name)]
-    values = [None if np.isnan(x) else x for x in _numbers(column).tolist()] if numeric else _texts(column)
+    values = [None if np.isnan(x) else x for x in numbers_of(column).tolist()] if numeric else texts_of(column)
     return {"name": name, "numeric": numeric, "values": values}

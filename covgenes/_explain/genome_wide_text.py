@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from covgenes._core.wording import listing
-from covgenes._explain.genome_wide import DIFFERS_BELOW, LEAST_EXPLAINED
+from covgenes._explain.genome_wide import DIFFERS_BELOW
+from covgenes._explain.sample_columns import LEAST_EXPLAINED
 
 
 def extent(description: dict[str, Any] | None) -> str:

@@ -8,12 +8,15 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core.columns import SET_KEY
+from covgenes._core.overlap import representatives
 from covgenes._explain import filled, influence, one_gene, random_sets
 from covgenes._explain.descriptions import describe_sets, specific_drivers
-from covgenes._explain.overlap import representatives
+from covgenes._explain.suspects import suspects
 from covgenes._explain.tables import most_significant_first
+from covgenes._prepare.contrast import gene_names
 from covgenes._resampling.sequential import Tester
 from covgenes._screen.task import Task
+from covgenes.stats.coupling.method import COUPLING
 
 BEST_FEW = 5
 _GENES_TRIED = 3
@@ -37,13 +40,15 @@ def explain(
     describing = executor.submit(describe_sets, prepared, task, np.unique(shown["tested"]))
     pairing = executor.submit(specific_drivers, prepared, task, specific.drop_duplicates("tested"))
     checks, retested = [], []
-    for method in task.tester.methods:
-        rows = hits[hits["method"] == method.name]
-        if len(rows):
-            own = pd.DataFrame({"representative": _representatives(task, rows)})
-            tester = replace(task.tester, methods=[method])
-            checks.append(own if method.whole_matrix else own.join(_check_hits(task, tester, rows, executor)))
-            retested += [] if method.whole_matrix or not task.study_design.tests_new_sets else [(tester, rows)]
+    testers = {method.name: replace(task.tester, methods=[method]) for method in task.tester.methods}
+    for name, rows in hits.groupby("method"):
+        own = pd.DataFrame({"representative": _representatives(task, rows)})
+        if tester := testers.get(str(name)):
+            own = own.join(_check_hits(task, tester, rows, executor))
+            retested += [(tester, rows)] * task.study_design.tests_new_sets
+        elif name == COUPLING.name:
+            own = own.join(suspects(prepared, [task.members[place] for place in rows["tested"]]).set_axis(rows.index))
+        checks.append(own)
     described, drivers, shares = describing.result()
     table = table.join(shown[["tested"]].join(described, on="tested").drop(columns="tested"))
     table = table.join(pd.concat(checks)) if checks else table
@@ -59,7 +64,8 @@ def _representatives(task: Task, rows: pd.DataFrame) -> pd.Series:
     """Of rows that come best first."""
     found = pd.Series(None, index=rows.index, dtype=object)
     for _, family in rows.groupby("collection"):
-        chosen = representatives([task.members[place] for place in family["tested"]])
+        of_modules = task.of_modules[task.collections[family["tested"].iloc[0]]]  # a module may lie within another
+        chosen = representatives([task.members[place] for place in family["tested"]], nested=of_modules)
         found[family.index] = family["set_id"].to_numpy()[chosen]
     return found
 
@@ -104,7 +110,7 @@ def _by_gene(
     executor: Executor,
 ) -> pd.DataFrame:
     """Each described set's leading gene; and for the rows that can be tested again, the result without it."""
-    genes = one_gene.gene_names(prepared.var)
+    genes = gene_names(prepared.var)
     shares = one_gene.shares_of_top_pairs(genes, drivers)
     candidates = one_gene.leading(shares, _GENES_TRIED)
     shown = shown[shown["tested"].isin(candidates.index)]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from covgenes._core.columns import SET_KEY
 
-SPECIFIC = "specific"
+SPECIFIC, COUPLING = "specific", "coupling"
 _OF_SPECIFIC = ("pvalue", "qvalue", "representative")
 
 
@@ -23,10 +23,10 @@ def seen_by(gene_sets: pd.DataFrame, test: str) -> pd.DataFrame:
 
 
 def all_hits(gene_sets: pd.DataFrame, fdr: float) -> pd.DataFrame:
-    """Each set that any test calls, once, as its best test saw it. Hits of the set-specific test come first."""
-    specific = seen_by(gene_sets, SPECIFIC)
-    parts = [rows[rows["qvalue"] <= fdr] for rows in (specific, gene_sets)]
-    hits = pd.concat(parts) if all(map(len, parts)) else max(parts, key=len)
+    """Each set that any test calls, once, as its best test saw it. Those of coupling lead, then the set-specific."""
+    views = (seen_by(gene_sets, COUPLING), seen_by(gene_sets, SPECIFIC), gene_sets)
+    parts = [rows[rows["qvalue"] <= fdr] for rows in views]
+    hits = pd.concat([part for part in parts if len(part)] or parts[-1:])
     return hits.drop_duplicates(SET_KEY).assign(is_specific=lambda rows: rows["method"] == SPECIFIC)
 
 

@@ -8,12 +8,6 @@ from covgenes._resampling.observations import Observations
 from covgenes._resampling.sequential import Tester
 
 
-def gene_names(var: pd.DataFrame) -> pd.Series:
-    """Each feature's gene: its symbol, or else what sets are matched to, or else its own id."""
-    names = var["symbol"].where(var["symbol"] != "", var["matches"].str.replace("\t", " /// "))
-    return names.where(names != "", var.index.to_series())
-
-
 def shares_of_top_pairs(genes: pd.Series, drivers: pd.DataFrame) -> pd.Series:
     """By set and gene: how much of the top pairs' squared differences is in pairs that the gene has a part in."""
     squares = drivers["standardized_difference"] ** 2

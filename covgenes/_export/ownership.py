@@ -2,11 +2,13 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
-from covgenes._core import layout
+from covgenes._core import layout, staleness
+from covgenes._core.columns import TABLES
+from covgenes._core.provenance import FORMAT
 from covgenes.errors import InputError, examples
 
 _OF_A_RUN = [*layout.TABLES, layout.REPORT, layout.WORKBOOK, layout.NETWORK, layout.RESOLVED_CONFIG]
@@ -31,15 +33,18 @@ def own_provenance(path: Path) -> dict[str, Any]:
         return {}
 
 
-def check_run_folder(folder: Path) -> None:
+def check_run_folder(folder: Path, inputs: Collection[str] = ()) -> None:
     """A run may replace an earlier run of ours, finished or not, and nothing else."""
     provenance = own_provenance(folder / layout.PROVENANCE)
-    if os.path.lexists(folder / layout.RECORDED):
-        return
-    if provenance.get("format") == 1:  # it had no such table
-        refuse_to_overwrite(folder, ["results/genes.tsv"])
-    elif not provenance and not _is_own_config(folder / layout.RESOLVED_CONFIG):
+    if provenance and not staleness.is_marked(folder):  # an older format had fewer tables
+        newer = [name for name, table in TABLES.items() if table.since_format > provenance.get("format", FORMAT)]
+        refuse_to_overwrite(folder, [f"results/{name}.tsv" for name in newer])
+    elif not (
+        provenance or os.path.lexists(folder / layout.RECORDED) or _is_own_config(folder / layout.RESOLVED_CONFIG)
+    ):
         refuse_to_overwrite(folder, _OF_A_RUN)
+    if str((folder / layout.MODULES).resolve()) in inputs:
+        raise InputError(f"--out: this run would replace its input {folder / layout.MODULES}. Choose another folder.")
 
 
 def _is_own_config(path: Path) -> bool:

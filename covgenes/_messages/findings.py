@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from covgenes._core import layout
+from covgenes._core.columns import SET_KEY
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import leans_on_filled, led_by, rests_on, warnings_of
+from covgenes._core.wording import doubts, leans_on_filled, led_by, rests_on, shifted_hits, warnings_of
 from covgenes._explain import genome_wide_text, leading
+from covgenes._explain.couplings import Couplings
 from covgenes.errors import shortened
 from covgenes.results import Results, read_results
 
@@ -44,7 +46,8 @@ def _of_contrast(results: Results, notes: Notes) -> list[str]:
         f"are significant at an FDR of {fdr:g}"
         for row in results.summary[results.summary["contrast"] == notes["name"]].itertuples()
     ]
-    others = rows[(rows["status"] == "ok") & (rows["method"] != leading.SPECIFIC)]
+    counts += _coupling(Couplings.of(rows, results.gene_tests, notes, fdr))
+    others = rows[(rows["status"] == "ok") & ~rows["method"].isin([leading.SPECIFIC, leading.COUPLING])]
     top = others.head(_TOP)
     cautions = [_caution(row) for row in top.itertuples()]
     plain = _table(top.assign(note=cautions), ["method", "pvalue", "qvalue", *["note"] * any(cautions)])
@@ -53,7 +56,9 @@ def _of_contrast(results: Results, notes: Notes) -> list[str]:
             "Without the gene or sample that a set hangs on, its p-value is above 0.05.",
             "A gene that leads a set is in most of its top pairs.",
         )
-    specific = _specific(leading.seen_by(rows, leading.SPECIFIC), fdr, is_alone=others.empty)
+    if not rows["specific_qvalue"].le(fdr).any():
+        plain += _paragraph(shifted_hits(others[others["qvalue"] <= fdr].drop_duplicates(SET_KEY)))
+    specific = _specific(leading.seen_by(rows, leading.SPECIFIC), fdr, is_alone=notes["methods"] == [leading.SPECIFIC])
     if "differ_throughout" not in notes["warning_kinds"]:
         return [*counts, *plain, *specific]
     verdict = notes["warnings"][notes["warning_kinds"].index("differ_throughout")]
@@ -85,7 +90,27 @@ def _specific(tested: pd.DataFrame, fdr: float, is_alone: bool) -> list[str]:
         note=[_LEANS * leans_on_filled(row) for row in distinct.itertuples()],
     )
     note = ["note"] * any(shown["note"].head(_TOP))
-    return _paragraph(verdict) + _table(shown, ["coupling", "specific_pvalue", "specific_qvalue", *note])
+    table = _table(shown, ["coupling", "specific_pvalue", "specific_qvalue", *note])
+    return [*_paragraph(verdict), *table, *_paragraph(shifted_hits(hits))]
+
+
+def _coupling(found: Couplings | None) -> list[str]:
+    if not found:
+        return []
+    top = found.listed.head(_TOP)
+    rows = list(top.itertuples())
+    shown = top.assign(
+        coupling=[f"{row.coupling_change} in {row.coupling_group}" for row in rows],
+        difference=[f"{r.coupling_difference:+.2f} ({r.coupling_low:.2f} to {r.coupling_high:.2f})" for r in rows],
+        note=["; ".join(doubts(row)) for row in rows],
+    )
+    columns = ["coupling", "difference", "qvalue", *["note"] * any(shown["note"])]
+    return [
+        *_paragraph(found.verdict, found.typical),
+        *_table(shown, columns, ["set_name"] if found.noun == "module" else None),
+        *_paragraph(shifted_hits(found.hits)),
+        *_paragraph(found.genes_verdict),
+    ]
 
 
 def _caution(row: Any) -> str:
@@ -96,15 +121,15 @@ def _caution(row: Any) -> str:
 
 
 def _paragraph(*sentences: str) -> list[str]:
-    return ["", *textwrap.wrap(" ".join(sentences), 120)] if sentences else []
+    return ["", *textwrap.wrap(" ".join(sentences), 120)] if any(sentences) else []
 
 
-def _table(rows: pd.DataFrame, columns: list[str]) -> list[str]:
+def _table(rows: pd.DataFrame, columns: list[str], titles: list[str] | None = None) -> list[str]:
     if rows.empty:
         return []
     top = rows.head(_TOP)
     top = top.assign(set_name=top["set_name"].mask(top["set_name"] == top["set_id"], ""))
     names = ["set_name"] if top["set_name"].fillna("").any() else []
-    shown = top[["collection", "set_id", *names, "n_features", *columns]]
+    shown = top[[*(titles or ["collection", "set_id", *names]), "n_features", *columns]]
     shown = shown.map(lambda cell: shortened(cell, 60) if isinstance(cell, str) else cell)
     return ["", shown.to_string(index=False, float_format="{:.2g}".format)]

@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from covgenes._core.design import StudyDesign
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import filling, warnings_of
+from covgenes._core.wording import filling, listing, warnings_of
 from covgenes.errors import shortened
+from covgenes.methods import METHODS
+
+_FOUND = "found in the kept features, each of which is tested too"
 
 
 def _describe(notes: Notes) -> list[str]:
@@ -27,7 +30,8 @@ def _describe(notes: Notes) -> list[str]:
     for name, collection in notes["collections"].items():
         release = f" (GO release {collection['release']})" if collection["release"] else ""
         matched = f"{collection['members_matched']:.0%} of members matched"
-        lines.append(f"  {name}{release}: {matched}; sets: {_counts(collection['sets'], 'ok', 'to test; left out')}")
+        sets = f"{matched}; sets: {_counts(collection['sets'], 'ok', 'to test; left out')}"
+        lines.append(f"  {name}{release}: {_FOUND if collection['is_found'] else sets}")
     return lines
 
 
@@ -37,11 +41,22 @@ def plan_text(contrasts: Sequence[Notes]) -> str:
     for notes in contrasts:
         lines += [
             *_describe(notes),
-            f"  methods: {', '.join(notes['methods'])} ({notes['calibration']} p-values)",
+            f"  methods: {', '.join(_methods(notes))}",
         ]
     least, most = (_duration(sum(notes["expected_seconds"][end] for notes in contrasts)) for end in (0, 1))
     work = least if least == most else f"{least} if no set differs, up to {most} if many do"
     return "\n".join([*lines, *warnings_of(contrasts), f"Work, in processor time: roughly {work}."])
+
+
+def _methods(notes: Notes) -> list[str]:
+    """Where the collections differ in their methods, each says what it is for."""
+    described = []
+    for method in notes["methods"]:
+        taken = [name for name, collection in notes["collections"].items() if method in collection["methods"]]
+        described.append(method if len(taken) == len(notes["collections"]) else f"{method} for {listing(taken)}")
+    if not all(METHODS[method].whole_matrix for method in notes["methods"]):
+        described[-1] += f" ({notes['calibration']} p-values)"
+    return described
 
 
 def _counts(counts: Mapping[str, int], good: str, wording: str) -> str:

@@ -1,5 +1,6 @@
 """The study and the gene sets, from the many forms in which a program may hold them."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,7 +15,8 @@ from covgenes.io import load_study, read_collections
 from covgenes.io.expression.layers import from_anndata
 from covgenes.settings import Contrast
 
-GeneSets = Mapping[str, Iterable[str]] | str | Path | Collection | Sequence[Collection] | Sequence[str | Path] | None
+_Source = Mapping[str, Iterable[str]] | str | Path | Collection
+GeneSets = _Source | Sequence[_Source] | None
 Study: TypeAlias = AnnData | pd.DataFrame
 
 
@@ -35,16 +37,21 @@ def _texts(values: Iterable[object]) -> list[str]:
 def as_collections(gene_sets: GeneSets) -> Sequence[Collection]:
     if gene_sets is None:
         return []
-    if isinstance(gene_sets, Mapping) and gene_sets:
-        sets = [GeneSet(str(name), str(name), _texts(members)) for name, members in gene_sets.items()]
-        return [Collection("gene_sets", sets)]
     items: Sequence[Any] = gene_sets if isinstance(gene_sets, list | tuple) else [gene_sets]
-    if items and all(isinstance(item, Collection) for item in items):
-        return items
+    files, own = [item for item in items if isinstance(item, str | Path)], list(filter(None, map(_in_memory, items)))
     wanted = "gene_sets must map one or more names to their members, or be files or what read_collections returns."
-    if not (items and all(isinstance(item, str | Path) for item in items)):
+    if not items or len(files) + len(own) < len(items):
         raise InputError(wanted)
     try:
-        return read_collections(items)
+        collections = [*(read_collections(files) if files else ()), *own]
     except InputError as error:  # a plain list of genes is a likely slip
         raise InputError(f"{error} {wanted}" if items is gene_sets else str(error)) from None
+    if repeated := [name for name, count in Counter(each.name for each in collections).items() if count > 1]:
+        raise InputError(f"gene_sets: two collections are called {repeated[0]!r}. Join them, or leave one out.")
+    return collections
+
+
+def _in_memory(item: object) -> Collection | None:
+    if isinstance(item, Mapping) and item:
+        return Collection("gene_sets", [GeneSet(str(name), str(name), _texts(genes)) for name, genes in item.items()])
+    return item if isinstance(item, Collection) else None

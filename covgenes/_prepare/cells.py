@@ -15,6 +15,7 @@ from covgenes._resampling.covariates import unit_columns
 from covgenes.settings import Preprocessing
 
 LEAST_CELLS = 10
+_CELLS_AT_ONCE = 256
 
 
 @dataclass
@@ -43,6 +44,10 @@ class Donor:
         left = 1 - (basis**2).sum(axis=1)
         return cls(values.astype(np.float32), basis, basis.T @ values, shot * np.sqrt(left.sum()), depths @ left)
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape
+
     def sums_of_squares(self) -> np.ndarray:
         return np.asarray(self.values.power(2, float).sum(axis=0)).ravel() - (self.fitted**2).sum(axis=0)
 
@@ -66,6 +71,18 @@ class Donor:
         fitted, shot = self.fitted[:, genes], self.shot[genes]
         corrections = np.vstack([-fitted, shot])[:, :n_rows].T @ np.vstack([fitted, shot])
         return (dense[:, :n_rows].T @ dense + corrections) / self.weight
+
+    def between(self, first: sparse.csr_array, second: sparse.csr_array) -> np.ndarray:
+        """The covariance of two weighted sums of genes, for each line of weights, less the genes' own variances."""
+
+        def products(rows: np.ndarray) -> np.ndarray:
+            return np.einsum("ij,ij->i", first @ rows.T, second @ rows.T)
+
+        cells = self.values.tocsr()
+        pieces = (cells[start : start + _CELLS_AT_ONCE] for start in range(0, self.shape[0], _CELLS_AT_ONCE))
+        total = sum(products(piece.toarray().astype(float)) for piece in pieces)
+        own = first.multiply(second) @ (self.sums_of_squares() + self.shot**2)
+        return (total - products(self.fitted) + products(self.shot[None]) - own) / self.weight
 
 
 def depths_of(cells: sparse.csr_matrix) -> np.ndarray:

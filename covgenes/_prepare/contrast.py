@@ -9,12 +9,14 @@ from anndata import AnnData
 from scipy import sparse
 
 from covgenes._core import constants
+from covgenes._core.design import StudyDesign
 from covgenes._prepare import cells as single_cells
 from covgenes._prepare import gaps, repeats
 from covgenes._prepare.donors import by_donor, refuse_varying, sums, varies_within
 from covgenes._prepare.filling import filled
 from covgenes._prepare.filtering import KEPT, filter_features
 from covgenes._prepare.gene_ids import with_symbols
+from covgenes._prepare.mean_shifts import squared_shifts
 from covgenes._prepare.selection import Selection, choose_samples, design_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, unit_columns
@@ -23,15 +25,16 @@ from covgenes.io.phenotypes import as_text
 from covgenes.settings import Contrast, Preprocessing
 
 _CELLS_SHOWN, _VALUES_SHOWN = 6_000, 20_000_000
+_OF_KEPT = ["symbol", "matches", "squared_shift"]
 
 
 def prepare(study: AnnData, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
     """The samples that are described and drawn: filtered, on a log scale, and less the covariates' effect.
 
-    `obs` has `group` and `block`, and `subject` and `trait` where the contrast names them. `var` has `symbol` and
-    `matches` (the tab-joined genes that a feature stands for). `uns` has the `contrast`'s name, its `groups` in
-    order, how each of the `covariates` was read, and all `features` of the study with their status. If gaps
-    were filled, the layer `filled` says where.
+    `obs` has `group` and `block`, and `subject` and `trait` where the contrast names them. `var` has `symbol`,
+    `matches` (the tab-joined genes that a feature stands for) and `squared_shift` (of its mean). `uns` has the
+    `contrast`'s name, its `groups` in order, how each of the `covariates` was read, and all `features` of the study
+    with their status. If gaps were filled, the layer `filled` says where.
 
     With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use them all.
     """
@@ -51,6 +54,18 @@ def group_sizes(prepared: AnnData) -> dict[str, int]:
     table, groups = units_of(prepared), prepared.uns["groups"]
     counted = table.drop_duplicates(["group", "subject"]) if "subject" in table else table
     return {str(group): int((counted["group"] == k).sum()) for k, group in enumerate(groups)}
+
+
+def donors_of(prepared: AnnData) -> list[single_cells.Donor]:
+    """None, unless the contrast is of cells."""
+    stored = prepared.uns.get("cells", {})
+    return [single_cells.Donor(**stored[str(number)]) for number in range(len(stored))]
+
+
+def gene_names(var: pd.DataFrame) -> pd.Series:
+    """Each feature's gene: its symbol, or else what sets are matched to, or else its own id."""
+    names = var["symbol"].where(var["symbol"] != "", var["matches"].str.replace("\t", " /// "))
+    return names.where(names != "", var.index.to_series())
 
 
 def phenotypes_of(prepared: AnnData) -> pd.DataFrame:
@@ -73,13 +88,14 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
     covariates = chosen.covariates(contrast)
     columns = _checked_columns(chosen, covariates, contrast)
     values, features = filter_features(values, study.var, chosen.table, preprocessing)
-    design = design_of(chosen.table, len(chosen.groups))
+    design, of_covariates = design_of(chosen.table, len(chosen.groups)), columns
     if design.trait is not None:  # the trait may move the means, in proportion or only in order
         columns = np.c_[columns, chosen.table["trait"], design.trait]
     if (is_filled := np.isnan(values)).any():
         names = np.array(chosen.groups, object)[chosen.table["group"]]
         values = filled(values, np.c_[np.eye(len(design.sizes))[design.labels], unit_columns(columns)], names)
         gaps.warn_if_mostly_filled(is_filled, list(chosen.table["id"]), names)
+    features = _with_shifts(features, values, chosen, of_covariates)
     if columns.size:
         values = adjusted(values.T, design, columns).T
     if contrast.sum_by and not contrast.subjects and chosen.named[contrast.sum_by].duplicated().any():
@@ -124,6 +140,7 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     totals = sums(study.X, rows, places, "transform is 'counts'" if are_counts else None)
     profiles = totals / (1 if are_counts else counts[:, None])
     profiles, features = filter_features(profiles, study.var, donors.table, preprocessing, can_fill=False)
+    features = _with_shifts(features, profiles, donors, columns)
     kept = np.argsort(study.var.index.to_numpy(str), kind="stable")[features["status"] == KEPT]
     own = [np.flatnonzero(places == donor) for donor in range(len(ids))]
     parts = [single_cells.Donor.of(_sparse_rows(study, rows[at]), kept, of_cells[at], preprocessing) for at in own]
@@ -141,6 +158,14 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     }
     phenotypes = as_text(study.obs.iloc[shown.table["row"]])
     return _matrix(values, shown, features, phenotypes, contrast, covariates, stored)
+
+
+def _with_shifts(
+    features: pd.DataFrame, values: np.ndarray, samples: Selection, covariates: np.ndarray
+) -> pd.DataFrame:
+    pairs = StudyDesign(has_trait="trait" in samples.table).described_pairs(len(samples.groups))
+    shifts = squared_shifts(values, samples.table["group"].to_numpy(), covariates, pairs)
+    return features.assign(squared_shift=pd.Series(shifts, features.index[features["status"] == KEPT]))
 
 
 def _sparse_rows(study: AnnData, rows: np.ndarray) -> sparse.csr_matrix:
@@ -219,7 +244,7 @@ def _matrix(
     return AnnData(
         np.ascontiguousarray(values),
         obs=_obs(samples),
-        var=features[features["status"] == KEPT].set_index("feature")[["symbol", "matches"]].rename_axis(None),
+        var=features[features["status"] == KEPT].set_index("feature")[_OF_KEPT].rename_axis(None),
         uns={
             "contrast": contrast.name,
             "group_by": contrast.group_by,
@@ -228,7 +253,7 @@ def _matrix(
                 f"{name} ({columns.shape[1]} categories)" if columns.shape[1] > 1 else f"{name} (a number)"
                 for name, columns in covariates.items()
             ],
-            "features": features.drop(columns="matches"),
+            "features": features.drop(columns=_OF_KEPT[1:]),
             "phenotypes": json.dumps(phenotypes.drop(columns=contrast.group_by, errors="ignore").to_dict("list")),
             **for_the_tests,
         },

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from covgenes._core import shipped
 from covgenes._prepare.links import Names, Way
 from covgenes._prepare.matching import Matched, Matcher
 from covgenes.collection import Collection
@@ -35,6 +36,8 @@ def report_matches(matcher: Matcher, collections: Sequence[Collection], matches:
             )
         _report_overlap(collection.name, matched, matcher.ids)
         _report_ways(collection.name, matched, matcher.ids)
+        if collection.name == shipped.ARMS and matched.is_by_orthologues:
+            warn("The sets of chromosomes are human arms. A mouse has these genes on other chromosomes.", "matching")
 
 
 def _report_ways(name: str, matched: Matched, ids: Names) -> None:

@@ -37,6 +37,10 @@ class Matched:
         counts = Counter(link.way for link in self.links.values())
         return {way.value: counts[way] for way in Way if way in counts}
 
+    @property
+    def is_by_orthologues(self) -> bool:
+        return 2 * self.ways.get(Way.ORTHOLOGUE.value, 0) > len(self.links)
+
 
 class Matcher:
     """A contrast's features, ready to be matched to any sets. It neither warns nor refuses: see `report_matches`."""

@@ -3,11 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from covgenes._core.design import StudyDesign
 from covgenes._resampling.design import Design
+
+if TYPE_CHECKING:
+    from scipy import sparse
+
+
+class Cells(Protocol):
+    """One donor's."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    def residuals(self, cells: np.ndarray) -> np.ndarray: ...
+    def between(self, first: "sparse.csr_array", second: "sparse.csr_array") -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
@@ -18,7 +31,7 @@ class Observations:
     sample of every subject, and a set's statistic is its mean over the views.
 
     For cells, it holds the coordinates of the donors' covariance matrices: a square block for each of the
-    `tested` sets, and then for each of the `random` ones. No other set can be asked for.
+    `tested` sets, and then for each of the `random` ones. No other set can be asked for, but of the `donors`.
     """
 
     design: Design
@@ -28,6 +41,7 @@ class Observations:
     n_views: int = 1
     tested: Sequence[np.ndarray] = ()
     random: Sequence[np.ndarray] = ()
+    donors: Sequence[Cells] = ()
 
     @cached_property
     def values(self) -> np.ndarray:

@@ -9,64 +9,91 @@ from anndata import AnnData
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.sequential import OK, is_estimate
-from covgenes._screen.rounds import Part, merge, qvalues
-from covgenes._screen.specific import with_specific
+from covgenes._screen import specific
+from covgenes._screen.mean_shift import mean_shifts
+from covgenes._screen.rounds import Part, merge, qvalues, within_collections
 from covgenes._screen.task import Task
 from covgenes.errors import warn
 from covgenes.methods import METHODS
+from covgenes.stats.method import NO_BACKGROUND, Method
+from covgenes.stats.whole_matrix import SPECIFIC
 
 _FAR_OUT = 1e-9  # an asymptotic p-value: six standard deviations
+_OF_PERMUTING = ["pvalue_asymptotic", "n_permutations", "pvalue_error", "pvalue_is_bound", "pvalue_is_estimate"]
 
 
 def adjust(
     prepared: AnnData, task: Task, rows: pd.DataFrame, parts: Iterable[Part], fdr: float, threads: int
 ) -> pd.DataFrame:
-    """Adjust, run the methods that see the whole matrix, and warn of what limits the result."""
-    table = _score_table(prepared, task, rows, merge(task, parts))
-    table = with_specific(table, task, list(prepared.uns["groups"]), threads)
+    """One row for each input set and method, with `tested`: the set's place in the task. It warns of its limits."""
+    scores, has_specific = merge(task, parts), not specific.obstacle(task)
+    found = {method.name: _by_permuting(prepared, task, scores, row) for row, method in enumerate(task.tester.methods)}
+    for method in {each.name: each for each in [*task.methods, *[SPECIFIC] * has_specific]}.values():
+        if method.whole_matrix:
+            found[method.name] = _by_formula(prepared, task, method, threads)
+    of_sets = mean_shifts(prepared.var["squared_shift"].to_numpy(), task.members)
+    beside = found.get(SPECIFIC.name, pd.DataFrame(columns=["pvalue", "qvalue"], dtype=float))
+    of_sets = of_sets.join([beside[["pvalue", "qvalue"]].add_prefix("specific_"), beside.filter(like="specific_")])
+
+    numbers, tables = pd.factorize(rows["collection"])[0], []
+    for method in task.methods:
+        own = found[method.name].drop(columns=list(of_sets), errors="ignore")
+        tables.append(rows[task.takes(method)[numbers]].assign(method=method.name).join(own, on="tested"))
+    table = pd.concat(tables, ignore_index=True).assign(contrast=prepared.uns["contrast"]).join(of_sets, on="tested")
+    table = table.assign(**{name: np.nan for name in _OF_PERMUTING if name not in table})
+    table["status"] = table.pop("outcome").fillna(table["status"])
+    table["n_permutations"] = table["n_permutations"].fillna(0).astype(int)
+    for mark in ("pvalue_is_bound", "pvalue_is_estimate"):
+        table[mark] = table[mark].eq(True)
     _warn_of_limits(table, task, fdr)
     return table
 
 
-def _score_table(prepared: AnnData, task: Task, rows: pd.DataFrame, scores: np.ndarray) -> pd.DataFrame:
-    """One row for each input set and method. `tested` still holds each set's place in the task."""
-    pvalues, adjusted = task.pvalues(scores), qvalues(task, scores)
-    permuted = task.testing.calibration == "permutation"
-    tables = []
-    for number, method in enumerate(task.tester.methods):
-        score, pvalue = scores[number], pvalues[number]
-        results = pd.DataFrame(
-            {
-                "outcome": score["status"].astype(str),
-                "statistic": score["statistic"],
-                "pvalue": pvalue,
-                "qvalue": adjusted[number],
-                "pvalue_asymptotic": score["asymptotic"],
-                "n_permutations": score["used"],
-                "pvalue_error": task.tester.errors(score) if permuted else np.nan,
-                "pvalue_is_bound": permuted & (score["status"] == OK) & (score["exceeded"] == 0) & ~is_estimate(score),
-                "pvalue_is_estimate": is_estimate(score),
-            }
-        )
-        places = np.flatnonzero(score["status"] == OK)
-        if method.details and len(places):
-            batch = Pool(task.values, task.design, permuted=False).as_labelled([task.sets[i] for i in places])
-            with serial_blas():
-                details = method.details(batch, list(prepared.uns["groups"]), list(prepared.var_names))
-            results = results.join(pd.DataFrame(details, index=places))
-        table = rows.assign(contrast=prepared.uns["contrast"], method=method.name).join(results, on="tested")
-        table["status"] = table.pop("outcome").fillna(table["status"])
-        table["n_permutations"] = table["n_permutations"].fillna(0).astype(int)
-        for mark in ("pvalue_is_bound", "pvalue_is_estimate"):
-            table[mark] = table[mark].eq(True)
-        tables.append(table)
-    return pd.concat(tables, ignore_index=True)
+def _by_permuting(prepared: AnnData, task: Task, scores: np.ndarray, row: int) -> pd.DataFrame:
+    """One method's results, by the sets' places."""
+    method, score, permuted = task.tester.methods[row], scores[row], task.testing.calibration == "permutation"
+    results = pd.DataFrame(
+        {
+            "outcome": score["status"].astype(str),
+            "statistic": score["statistic"],
+            "pvalue": task.pvalues(score),
+            "qvalue": qvalues(task, score[None])[0],
+            "pvalue_asymptotic": score["asymptotic"],
+            "n_permutations": score["used"],
+            "pvalue_error": task.tester.errors(score) if permuted else np.nan,
+            "pvalue_is_bound": permuted & (score["status"] == OK) & (score["exceeded"] == 0) & ~is_estimate(score),
+            "pvalue_is_estimate": is_estimate(score),
+        }
+    )
+    places = np.flatnonzero(score["status"] == OK)
+    if not (method.details and len(places)):
+        return results
+    batch = Pool(task.values, task.design, permuted=False).as_labelled([task.sets[i] for i in places])
+    with serial_blas():
+        details = method.details(batch, list(prepared.uns["groups"]), list(prepared.var_names))
+    return results.join(pd.DataFrame(details, index=places))
+
+
+def _by_formula(prepared: AnnData, task: Task, method: Method, threads: int) -> pd.DataFrame:
+    """The same for a method that permutes nothing. The set-specific test takes every collection."""
+    assert method.whole_matrix
+    obstacle, test, columns = method.whole_matrix
+    places = np.flatnonzero(task.takes(method)[task.collections] | (method is SPECIFIC))
+    results = pd.DataFrame(np.nan, range(len(task.members)), ["statistic", "pvalue"])
+    if len(places) and not obstacle(task.observations):
+        found = test(task.observations, [task.members[place] for place in places], threads).set_axis(places)
+        found, sides = found.dropna(subset="pvalue"), task.study_design.sides(prepared.uns["groups"])
+        results = found[list(results)].join(columns(found, sides)).reindex(results.index)
+    return results.assign(
+        outcome=np.where(results["pvalue"].isna(), NO_BACKGROUND, "ok"),
+        qvalue=within_collections(task, results["pvalue"].to_numpy(float)[None])[0],
+    )
 
 
 def _warn_of_limits(table: pd.DataFrame, task: Task, fdr: float) -> None:
     """Say where the method or the number of permutations, not the data, decided the result."""
     resolution = task.testing.resolution
-    if task.testing.calibration == "asymptotic" and not all(method.whole_matrix for method in task.methods):
+    if task.testing.calibration == "asymptotic" and task.tester.methods:
         warn(
             "These are the papers' asymptotic p-values, which are far too small on correlated genes and small "
             "groups. Set calibration to 'permutation' before you report a hit.",

@@ -1,43 +1,46 @@
 """Refuse a design that the methods cannot test, and warn of what it limits."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from anndata import AnnData
 
 from covgenes._core import constants
 from covgenes._core.design import THIRDS
 from covgenes._prepare.contrast import group_sizes
+from covgenes._resampling.observations import Observations
 from covgenes._screen import specific
 from covgenes._screen.task import Task
 from covgenes.errors import InputError, warn
 from covgenes.stats.arguments import check_groups, check_rows_left
-from covgenes.stats.method import DESIGNS
+from covgenes.stats.method import DESIGNS, Method
+from covgenes.stats.whole_matrix import SPECIFIC
 
 
 def check_task(prepared: AnnData, task: Task) -> None:
-    seen, methods, unit = task.observations, task.methods, task.study_design.units
-    sizes = {f"Group {group!r}": size for group, size in group_sizes(prepared).items()}
-    if task.design.is_of_groups:
-        check_groups(sizes, methods, task.testing.calibration, unit)
-        check_rows_left(dict(zip(sizes, task.design.sizes, strict=True)), methods)
-    else:
-        _check_trait_or_donors(task, sizes)
-    permutes = not all(method.whole_matrix for method in methods)
-    if task.testing.calibration == "asymptotic" and permutes and seen.has_repeats:
+    seen, methods, unit = task.observations, task.tester.methods, task.study_design.units
+    check_sizes(prepared, seen, task.methods, task.testing.calibration)
+    if task.testing.calibration == "asymptotic" and methods and seen.has_repeats:
         raise InputError(
             f"calibration: the asymptotic p-value of {methods[0].name} needs independent samples, and would be wrong "
             f"with {DESIGNS['subjects']}. Use 'permutation'."
         )
-    if task.testing.calibration == "permutation" and permutes:
+    if task.testing.calibration == "permutation" and methods:
         _warn_of_few_relabellings(task, unit)
     reason = specific.obstacle(task)
-    if reason and not permutes:
+    if reason and task.methods == [SPECIFIC]:
         raise InputError(f"methods: {reason}")
     if reason and reason != specific.TURNED_OFF:
         warn(f"{reason} So specific_pvalue is empty. Set specific to false to hide this warning.", "no_specific")
 
 
-def _check_trait_or_donors(task: Task, sizes: dict[str, int]) -> None:
-    design, study, unit = task.design, task.study_design, task.study_design.units
+def check_sizes(prepared: AnnData, seen: Observations, methods: Sequence[Method], calibration: str) -> None:
+    design, study, unit = seen.design, seen.study_design, seen.study_design.units
+    sizes = {f"Group {group!r}": size for group, size in group_sizes(prepared).items()}
+    if design.is_of_groups:
+        check_groups(sizes, methods, calibration, unit)
+        check_rows_left(dict(zip(sizes, design.sizes, strict=True)), methods)
+        return
     for group, size in sizes.items():
         if size < study.least_in_group and not (study.has_trait and THIRDS[1] in group):
             raise InputError(f"{group} has {size} {study.unit}(s), and at least {study.least_in_group} are needed.")

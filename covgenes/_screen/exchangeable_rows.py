@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._prepare.cells import Donor
-from covgenes._prepare.contrast import units_of
+from covgenes._prepare.contrast import donors_of, units_of
 from covgenes._prepare.selection import design_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.covariates import unit_columns
@@ -30,11 +29,10 @@ def observe(prepared: AnnData, sets: Sequence[np.ndarray]) -> Observations:
             cells=table["worth"].to_numpy(),
             covariates=unit_columns(covariates) if covariates.size else None,
         )
-        donors = [Donor(**prepared.uns["cells"][str(number)]) for number in range(len(table))]
-        random = donor_matrices.random_sets(prepared.n_vars, sets)
+        donors, random = donors_of(prepared), donor_matrices.random_sets(prepared.n_vars, sets) if sets else []
         donor_matrices.check_size(len(donors), len(sets) + len(random))
         compute = partial(donor_matrices.coordinates, donors, sets, random)
-        return Observations(design, _names(table, design), prepared.n_vars, compute, tested=sets, random=random)
+        return Observations(design, _names(table, design), prepared.n_vars, compute, 1, sets, random, donors)
 
     table, samples = _replicates(table) if "subject" in table else (table, np.arange(len(table))[None])
     design, views = design_of(table, n_groups), [np.asarray(prepared.X)[view].T for view in samples]

@@ -9,6 +9,7 @@ from covgenes._prepare.contrast import group_sizes
 from covgenes._prepare.gaps import filling_notes
 from covgenes._screen import specific
 from covgenes._screen.design_notes import design_notes
+from covgenes._screen.discovery import seconds_to_discover
 from covgenes._screen.donor_matrices import seconds_to_compute
 from covgenes._screen.rounds import expected_seconds
 from covgenes._screen.splitting import Split
@@ -20,6 +21,8 @@ def take_notes(
     prepared: AnnData, collections: Sequence[Collection], plan: Split, warnings: dict[str, str]
 ) -> dict[str, Any]:
     releases = {collection.name: collection.release for collection in collections}
+    task, numbers = plan.task, {name: number for number, name in enumerate(plan.matched)}
+    finding = seconds_to_discover(*prepared.shape) * any(each.is_to_be_found for each in collections)
     return {
         "name": prepared.uns["contrast"],
         "groups": list(prepared.uns["groups"]),
@@ -36,12 +39,14 @@ def take_notes(
                 "members_matched": plan.matched[name],
                 "matched_by": plan.ways[name],
                 "sets": statuses.value_counts().to_dict(),
+                "methods": [method.name for method in task.methods if task.takes(method)[numbers[name]]],
+                "is_found": any(each.name == name and each.is_to_be_found for each in collections),
             }
             for name, statuses in plan.rows.groupby("collection")["status"]
         },
         "methods": [method.name for method in plan.task.methods],
         "calibration": plan.task.testing.calibration,
-        "expected_seconds": _expected_seconds(plan.task),
+        "expected_seconds": [seconds + finding for seconds in _expected_seconds(task)],
         "warnings": warnings,
     }
 

@@ -7,6 +7,7 @@ from typing import TextIO
 import numpy as np
 from tqdm import tqdm
 
+from covgenes._core.false_discoveries import benjamini_hochberg
 from covgenes._resampling.estimation import COUNT_ON_FROM, FEWEST_PERMUTATIONS
 from covgenes._resampling.sequential import SCORE, is_estimate
 from covgenes._screen.shards import allowances, deal, seconds_alone, seconds_per_permutation
@@ -38,19 +39,15 @@ def merge(task: Task, parts: Iterable[Part]) -> np.ndarray:
 
 
 def qvalues(task: Task, scores: np.ndarray) -> np.ndarray:
-    return benjamini_hochberg(task, task.pvalues(scores))
+    return within_collections(task, task.pvalues(scores))
 
 
-def benjamini_hochberg(task: Task, pvalues: np.ndarray) -> np.ndarray:
-    """Within each method and collection, over the sets that were tested."""
-    # Not by scipy.stats, which takes longer to import than a small study takes to test.
-    adjusted = np.full(pvalues.shape, np.nan)
-    for row, tested in enumerate(~np.isnan(pvalues)):
-        for collection in np.unique(task.collections[tested]):
-            family = np.flatnonzero(tested & (task.collections == collection))
-            family = family[np.argsort(pvalues[row, family])]
-            ranks = task.copies[family].cumsum()
-            adjusted[row, family] = np.minimum.accumulate((pvalues[row, family] * (ranks[-1] / ranks))[::-1])[::-1]
+def within_collections(task: Task, pvalues: np.ndarray) -> np.ndarray:
+    """The q-values of methods x sets: each method's tested sets of one collection are a family."""
+    adjusted = np.empty(pvalues.shape)
+    for family in (task.collections == collection for collection in np.unique(task.collections)):
+        for row, own in enumerate(pvalues):
+            adjusted[row, family] = benjamini_hochberg(own[family], task.copies[family])
     return adjusted
 
 
@@ -77,7 +74,7 @@ def _enough(task: Task, scores: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     affordable = np.minimum(_SPARE / np.maximum(wanted.sum(axis=1, keepdims=True), 1), _AMPLE)
     enough, count = np.full(scores.shape, np.inf), 2 * FEWEST_PERMUTATIONS
     while count <= task.testing.max_permutations:
-        expected = benjamini_hochberg(task, np.where(wanted, (rates * count + 1) / (count + 1), pvalues))
+        expected = within_collections(task, np.where(wanted, (rates * count + 1) / (count + 1), pvalues))
         may_stop = (count > scores["drawn"]) & (2 * count > np.minimum(affordable, task.testing.max_permutations))
         enough[np.isinf(enough) & may_stop & (expected <= task.testing.resolution)] = count
         count *= 2
@@ -97,10 +94,10 @@ def run_shard(
     tester, scores, cap = task.tester, merge(task, earlier), task.testing.caps[number]
     ends, goals = _plan(task, scores, number) if number else (np.full(scores.shape, cap), np.full(scores.shape, np.inf))
     wanted = (ends > scores["drawn"]) | (number == 0)
-    places = np.flatnonzero(wanted.any(axis=0))
+    places = task.permuted[wanted[:, task.permuted].any(axis=0)]
     places = places[deal(tester, [task.sets[place] for place in places], n_shards) == shard]
     sets = [task.sets[place] for place in places]
-    part = scores[:, places] if number else tester.observe(sets)
+    part = scores[:, places] if number or not sets else tester.observe(sets)
     if cap and sets:
         label = f"round {number + 1}, shard {shard + 1}: {len(sets):,} sets"
         start = part["drawn"][wanted[:, places]].min()
@@ -130,17 +127,19 @@ def run_all(task: Task, threads: int = 1, progress: TextIO | None = None) -> lis
 
 def expected_seconds(task: Task) -> tuple[float, float]:
     """Processor time, roughly: when no set differs, and when many do."""
-    tester, testing = task.tester, task.testing
-    each = seconds_per_permutation(tester, task.sets).sum()
+    tester, testing, sets = task.tester, task.testing, [task.sets[place] for place in task.permuted]
+    if not sets:
+        return 0, 0
+    each = seconds_per_permutation(tester, sets).sum()
     if testing.calibration == "asymptotic":
         return 20 * each, 40 * each
     if testing.small_pvalues == "count":
         typical, most = 5_000, np.array(testing.max_permutations)
     else:
-        typical = max(1_500, min(_SPARE // len(task.sets), _AMPLE))
-        most = allowances(tester, task.sets, testing.max_permutations)
+        typical = max(1_500, min(_SPARE // len(sets), _AMPLE))
+        most = allowances(tester, sets, testing.max_permutations)
     # Whatever the rest do, the costliest few may each go as far as they can, with no pass to share.
-    alone = np.reshape([seconds_alone(tester, method, task.sets) for method in tester.methods], (-1, len(task.sets)))
+    alone = np.reshape([seconds_alone(tester, method, sets) for method in tester.methods], (-1, len(sets)))
     stragglers = np.sort((alone * np.minimum(most, testing.max_permutations)).sum(axis=0))[-_STRAGGLERS:].sum()
     least = min(200, testing.max_permutations) * each
     return least, max(min(typical, testing.max_permutations) * each, least + stragglers)

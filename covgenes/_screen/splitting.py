@@ -14,7 +14,7 @@ from covgenes._prepare.set_readings import settle
 from covgenes._screen.design_checks import check_task
 from covgenes._screen.exchangeable_rows import observe
 from covgenes._screen.task import Task
-from covgenes.collection import Collection, GeneSet
+from covgenes.collection import MODULES, Collection, GeneSet, module_id
 from covgenes.errors import InputError, warn
 from covgenes.methods import check_names
 from covgenes.settings import Testing
@@ -37,24 +37,31 @@ class Split:
     ways: dict[str, dict[str, int]]  # how many of them were matched in each way
 
 
-def split(prepared: AnnData, collections: Sequence[Collection], testing: Testing) -> Split:
-    """With no collection, the whole matrix is one set."""
+def split(
+    prepared: AnnData, collections: Sequence[Collection], testing: Testing, modules: pd.DataFrame | None = None
+) -> Split:
+    """With no collection, the whole matrix is one set.
+
+    `modules` are from `discover`. Until they are found, one set stands in for them, so that all else can be checked.
+    """
     check_names(testing.methods or ())
     matcher = Matcher(prepared, testing.ignore_case)
-    collections = settle(matcher, collections)
-    if (n_sets := sum(len(collection.sets) for collection in collections)) > constants.MAX_SETS:
+    listed = settle(matcher, [collection for collection in collections if not collection.is_to_be_found])
+    if (n_sets := sum(len(collection.sets) for collection in listed)) > constants.MAX_SETS:
         raise InputError(f"gene_sets: {n_sets:,} sets are over the limit of {constants.MAX_SETS:,}. Give fewer.")
-    if collections:
-        matches = [matcher.match(collection.sets) for collection in collections]
-        report_matches(matcher, collections, matches)
-    else:
-        collections = [Collection(WHOLE_MATRIX, [GeneSet(WHOLE_MATRIX, "all kept features", ())])]
-        matches = [Matched([np.arange(prepared.n_vars)], np.array([len(prepared.uns["features"])]), 1.0)]
+    matches = [(collection, matcher.match(collection.sets)) for collection in listed]
+    if listed:
+        report_matches(matcher, listed, [matched for _, matched in matches])
+    if not collections:
+        whole = Matched([np.arange(prepared.n_vars)], np.array([len(prepared.uns["features"])]), 1.0)
+        matches = [(Collection(WHOLE_MATRIX, [GeneSet(WHOLE_MATRIX, "all kept features", ())]), whole)]
+    elif any(collection.is_to_be_found for collection in collections) and (modules is None or len(modules)):
+        matches.insert(0, _of_modules(prepared, modules, testing.min_size))
 
     rows = []
     places: dict[tuple[int, bytes], int] = {}
     sets: list[np.ndarray] = []
-    for number, (collection, matched) in enumerate(zip(collections, matches, strict=True)):
+    for number, (collection, matched) in enumerate(matches):
         for gene_set, columns, n_in_study in zip(collection.sets, matched.columns, matched.n_in_study, strict=True):
             status, place = _status(len(columns), n_in_study, testing), -1
             if status == "ok":
@@ -65,11 +72,21 @@ def split(prepared: AnnData, collections: Sequence[Collection], testing: Testing
     table = pd.DataFrame(rows, columns=["collection", "set_id", "set_name", "n_features", "status", "tested"])
     _report_losses(table)
     copies = np.bincount(table["tested"][table["tested"] >= 0])
-    task = Task(observe(prepared, sets), sets, np.array([n for n, _ in places]), copies, testing)
+    of_modules = [collection.is_of_modules for collection, _ in matches]
+    task = Task(observe(prepared, sets), sets, np.array([n for n, _ in places]), copies, testing, of_modules)
     check_task(prepared, task)
-    by_name = {collection.name: matched for collection, matched in zip(collections, matches, strict=True)}
-    shares = {name: matched.share_of_members for name, matched in by_name.items()}
-    return Split(task, table, shares, {name: matched.ways for name, matched in by_name.items()})
+    shares = {collection.name: matched.share_of_members for collection, matched in matches}
+    return Split(task, table, shares, {collection.name: matched.ways for collection, matched in matches})
+
+
+def _of_modules(prepared: AnnData, modules: pd.DataFrame | None, min_size: int) -> tuple[Collection, Matched]:
+    if modules is None:
+        modules = pd.DataFrame({"set_id": module_id([]), "set_name": "", "feature": prepared.var_names[:min_size]})
+    parts = modules.assign(column=prepared.var_names.get_indexer(modules["feature"]))
+    by_module = dict(list(parts.groupby(["set_id", "set_name"], sort=False)["column"]))
+    columns = [np.sort(own.to_numpy()) for own in by_module.values()]
+    sets = [GeneSet(set_id, name, ()) for set_id, name in by_module]
+    return Collection(MODULES, sets), Matched(columns, np.array(list(map(len, columns))), 1.0)
 
 
 def _status(n_features: int, n_in_study: int, testing: Testing) -> str:

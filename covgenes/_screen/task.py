@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,11 @@ import numpy as np
 from covgenes._core import constants
 from covgenes._core.design import StudyDesign
 from covgenes._resampling.design import Design
-from covgenes._resampling.observations import Observations
-from covgenes._resampling.sequential import Tester
+from covgenes._resampling.observations import Cells, Observations
+from covgenes._resampling.sequential import OK, Tester
 from covgenes.methods import choose
 from covgenes.settings import Testing
+from covgenes.stats.coupling.method import COUPLING
 from covgenes.stats.method import Method
 from covgenes.stats.replicates import for_subjects
 
@@ -29,6 +30,7 @@ class Task:
     collections: np.ndarray  # the number of each set's collection
     copies: np.ndarray
     testing: Testing
+    of_modules: Sequence[bool] = (False,)  # for each collection
 
     @property
     def design(self) -> Design:
@@ -49,17 +51,31 @@ class Task:
 
     @cached_property
     def methods(self) -> list[Method]:
-        return choose(self.testing.methods, len(self.design.sizes), self.testing.weights, self.study_design.kind)
+        """Those that the settings name, or else the default of each collection."""
+        chosen = partial(choose, n_groups=len(self.design.sizes), kind=self.study_design.kind)
+        defaults = [COUPLING.name] * any(self.of_modules) + [chosen(None)[0].name] * (not all(self.of_modules))
+        return chosen(self.testing.methods or defaults, weights=self.testing.weights)
+
+    def takes(self, method: Method) -> np.ndarray:
+        """For each collection, whether this method tests it."""
+        return bool(self.testing.methods) | (np.array(self.of_modules) == (method.name == COUPLING.name))
+
+    @cached_property
+    def permuted(self) -> np.ndarray:
+        """The places of the sets that the `tester` is for."""
+        return np.flatnonzero(np.any([self.takes(method)[self.collections] for method in self.tester.methods], axis=0))
 
     @cached_property
     def tester(self) -> Tester:
-        methods, n_views = self.methods, self.observations.n_views
+        """Of the methods that permute."""
+        methods, n_views = [method for method in self.methods if not method.whole_matrix], self.observations.n_views
         if self.observations.has_repeats:
             methods = [for_subjects(method, n_views) for method in methods]
         return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER)
 
     def pvalues(self, scores: np.ndarray) -> np.ndarray:
-        return scores["asymptotic"] if self.testing.calibration == "asymptotic" else self.tester.pvalues(scores)
+        pvalues = scores["asymptotic"] if self.testing.calibration == "asymptotic" else self.tester.pvalues(scores)
+        return np.where(scores["status"] == OK, pvalues, np.nan)
 
     def save(self, path: Path) -> None:
         seen = self.observations
@@ -70,23 +86,26 @@ class Task:
                 values=self.values,
                 collections=self.collections,
                 copies=self.copies,
+                of_modules=self.of_modules,
                 settings=json.dumps(settings),
                 **_packed([*self.members, *seen.random]),
                 **{name: part for name, part in vars(self.design).items() if part is not None},
             )
 
     @classmethod
-    def open(cls, path: Path) -> "Task":
+    def open(cls, path: Path, donors: Sequence[Cells] = ()) -> "Task":
+        """The file does not hold the donors' cells, which only the methods that permute nothing need."""
         with np.load(path) as file:
             stored = dict(file)
         settings, n_sets = json.loads(stored["settings"].item()), len(stored["copies"])
         sets = np.split(stored["members"].astype(int), stored["ends"][:-1])
         design = Design(**{field.name: stored[field.name] for field in fields(Design) if field.name in stored})
         n_features, n_views = settings["shape"]
-        observations = Observations(
-            design, settings["names"], n_features, lambda: stored["values"], n_views, sets[:n_sets], sets[n_sets:]
+        members, random, testing = sets[:n_sets], sets[n_sets:], Testing(**settings["testing"])
+        seen = Observations(
+            design, settings["names"], n_features, lambda: stored["values"], n_views, members, random, donors
         )
-        return cls(observations, sets[:n_sets], stored["collections"], stored["copies"], Testing(**settings["testing"]))
+        return cls(seen, members, stored["collections"], stored["copies"], testing, stored["of_modules"].tolist())
 
 
 def _packed(sets: Sequence[np.ndarray]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import yaml
 from covgenes import settings
 from covgenes._core import constants, shipped
 from covgenes._core.schema import checked, default_of
+from covgenes.collection import MODULES
 from covgenes.errors import InputError
 from covgenes.settings import Comparison, Contrast, GeneSetFiles, StudyFiles
 
@@ -104,7 +105,11 @@ class Config:
         return [_without_braces(str(file), "expression") for file in files_of(matrix)]
 
     def gene_set_files(self) -> list[str]:
-        return self["gene_sets"] + ([self["ontology"]] if "ontology" in self.values else [])
+        return [path for path in (*self["gene_sets"], self.values.get("ontology")) if path not in (MODULES, None)]
+
+    @property
+    def finds_modules(self) -> bool:
+        return MODULES in self["gene_sets"]
 
     def comparisons(self) -> list[Comparison]:
         return settings.comparisons(self.values)
@@ -119,11 +124,10 @@ def _find(folders: Sequence[Path], path: Path, key: str) -> str:
             return _without_braces(str((folder / path).parent.resolve() / path.name), key)
     if key != "gene_sets":
         raise InputError(f"{key}: there is no file {folders[0] / path}.")
-    if built_in := shipped.find(str(path)):
+    if built_in := MODULES if str(path) == MODULES else shipped.find(str(path)):
         return str(built_in)
-    raise InputError(
-        f"{key}: there is no file {folders[0] / path}. The collections that need none are {', '.join(shipped.NAMES)}."
-    )
+    names = ", ".join([MODULES, *shipped.NAMES])
+    raise InputError(f"{key}: there is no file {folders[0] / path}. The collections that need none are {names}.")
 
 
 def _without_braces(path: str, key: str) -> str:

@@ -67,7 +67,7 @@ def check(config: Config, memory: Memory) -> tuple[Config, list[dict[str, Any]]]
                 settings = config.study() | comparison.pick("contrast", "preprocessing")
                 preparing = partial(prepare, study, comparison.contrast, comparison.preprocessing)
                 prepared = memory.once("prepared", settings, preparing)
-                settings |= config.gene_sets() | comparison.pick("testing")
+                settings |= config.gene_sets() | comparison.pick("testing") | {"modules": []}
                 plan = memory.once("plan", settings, partial(split, prepared, collections, comparison.testing))
         except InputError as error:
             raise InputError(f"contrast {comparison.contrast.name!r}: {error}") from None

@@ -16,6 +16,7 @@ MAX_MINUTES = 24 * 60  # many partitions refuse more
 _PYTHON_MB = 600
 _KB_PER_SAMPLE = 3  # its phenotypes, as text
 _CELLS_MB = 800  # the blocks in which cells are worked through
+_NAMING_MB = 400  # the built-in collections
 _MANY_DONORS, _MANY_SETS = 1_000, 10_000  # where the true numbers are not known yet
 _PRODUCTS_PER_SECOND = 5e9  # of a slow core
 _RETESTS = 1_500  # what a hit's p-value without a sample, its drivers and its random sets cost, in permutations
@@ -70,6 +71,12 @@ def memory_to_split(wildcards: Any, input: Any, attempt: int) -> int:
     return _memory(attempt, 5 * Path(input.filtered).stat().st_size / 1e6 + 20 * min(text_mb, 200) + donors_mb)
 
 
+def memory_for_modules(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
+    """Each thread holds a few strips of correlations, of 256 features with all the others."""
+    strips_mb = threads * 5e-3 * size_of(input.filtered).shape[1]
+    return memory_to_split(wildcards, input, attempt) + round(attempt * (_NAMING_MB + strips_mb))
+
+
 def memory_to_compile(wildcards: Any, attempt: int) -> int:
     return _memory(attempt, _PYTHON_MB)
 
@@ -102,6 +109,12 @@ def minutes_to_split(wildcards: Any, input: Any, attempt: int) -> int:
     """With cells, this step multiplies up to every pair of genes in every cell."""
     n_genes, n_cells = size_of(input.filtered).shape[1], sum(cells_of_donors(input.filtered))
     return _minutes(attempt, 3 * input.size_mb + n_cells * n_genes**2 / _PRODUCTS_PER_SECOND)
+
+
+def minutes_for_modules(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
+    """This step multiplies every pair of features."""
+    n_rows, n_features = size_of(input.filtered).shape
+    return _minutes(attempt, 3 * input.size_mb + (n_rows + 300) * n_features**2 / _PRODUCTS_PER_SECOND / threads)
 
 
 def minutes_to_test(n_shards: int) -> Callable[..., int]:

@@ -19,7 +19,8 @@ from covgenes._workflow import precompile
 from covgenes._workflow.workers.memory import Memory
 from covgenes.settings import Contrast, Preprocessing, Testing
 
-BEFORE_TABLES = {"load", "filter", "split", "test", "adjust"}  # the tables are out of date once one of these starts
+# The tables are out of date once one of these starts.
+BEFORE_TABLES = {"load", "filter", "modules", "split", "test", "adjust"}
 USE_KERNELS = {"compile", "test", "adjust"}
 
 
@@ -55,6 +56,15 @@ def filter_(job: Job, contrast: dict[str, Any], preprocessing: dict[str, Any]) -
     save_study(prepared, job.output.filtered)
 
 
+def modules(job: Job, limits: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
+    from covgenes._screen.discovery import discover
+    from covgenes.io import open_study, read_collections
+
+    collections = job.memory.once("collections", arguments, lambda: read_collections(**arguments))
+    found = discover(open_study(job.input.filtered), collections, **limits, threads=job.threads)
+    _write(job.output.found, {"tables": found, "warnings": job.warnings})
+
+
 def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
     from covgenes._screen import splitting
     from covgenes._screen.notes import take_notes
@@ -64,8 +74,10 @@ def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **argum
     prepared = open_study(job.input.filtered)
     record = json.loads(prepared.uns["record"])
     collections = job.memory.once("collections", arguments, lambda: read_collections(**arguments))
-    settings = record["settings"] | arguments | {"testing": testing}
-    plan = job.memory.once("plan", settings, partial(splitting.split, prepared, collections, Testing(**testing)))
+    settings = record["settings"] | arguments | {"testing": testing, "modules": list(map(str, job.input.found))}
+    modules = _found(job)[0].get("modules")
+    planning = partial(splitting.split, prepared, collections, Testing(**testing), modules)
+    plan = job.memory.once("plan", settings, planning)
     notes = take_notes(prepared, collections, plan, record["warnings"] | job.warnings)
     plan.task.save(job.output.task)
     _write(job.output.sets, plan.rows)
@@ -98,18 +110,19 @@ def adjust(job: Job, fdr: float) -> None:
     import pandas as pd
 
     from covgenes._explain.explanation import explain
+    from covgenes._prepare.contrast import donors_of
     from covgenes._screen import adjustment
     from covgenes._screen.rounds import open_part
     from covgenes._screen.task import Task
     from covgenes.io import open_study
 
     prepared, rows = open_study(job.input.filtered), pd.DataFrame(_read(job.input.sets))
-    task = Task.open(job.input.task)
+    task, (discovered, warnings) = Task.open(job.input.task, donors_of(prepared)), _found(job)
     table = adjustment.adjust(prepared, task, rows, map(open_part, job.input.scores), fdr, job.threads)
     found = explain(prepared, task, table, fdr, job.threads)
     notes = _read(job.input.notes) | found.notes
-    notes["warnings"] |= job.warnings
-    _write(job.output.tables, {"tables": found.tables, "notes": notes})
+    notes["warnings"] |= warnings | job.warnings
+    _write(job.output.tables, {"tables": found.tables | discovered, "notes": notes})
 
 
 def tables(job: Job, config: dict[str, Any]) -> None:
@@ -145,6 +158,7 @@ def html_report(job: Job) -> None:
 
 def export(job: Job) -> None:
     from covgenes._export.figures import write_figures
+    from covgenes._export.gmt import write_modules
     from covgenes._export.network import write_network
     from covgenes._export.workbook import write_workbook
     from covgenes.results import read_results
@@ -155,8 +169,18 @@ def export(job: Job) -> None:
         layout.NETWORK: partial(write_network, results),
         layout.FIGURES: lambda folder: write_figures(results, _matrices(job), folder),
     }
+    if len(results.modules):
+        writers[layout.MODULES] = partial(write_modules, results)
     exports.write(job.folder, writers)
     job.output.exported.touch()
+
+
+def _found(job: Job) -> tuple[dict[str, Any], dict[str, str]]:
+    """The tables and the warnings of the step `modules`, if the run has it."""
+    import pandas as pd
+
+    stored = _read(job.input.found[0]) if job.input.found else {"tables": {}, "warnings": {}}
+    return {name: pd.DataFrame(table) for name, table in stored["tables"].items()}, stored["warnings"]
 
 
 def _matrices(job: Job) -> dict[str, Any]:
@@ -186,6 +210,7 @@ def _write(path: Path, content: Any, indent: int | None = None) -> None:
 _FUNCTIONS: list[Callable[..., None]] = [
     load,
     filter_,
+    modules,
     split,
     announce,
     compile_,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from covgenes._core import shipped
-from covgenes.collection import Collection, GeneSet, Reading
+from covgenes.collection import MODULES, Collection, GeneSet, Reading
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.sets.gmt import read_gmt, read_gmt_or_gmx, read_gmx
 from covgenes.io.sets.go_annotations import find_layout, read_annotations
@@ -44,8 +44,9 @@ def read_collections(
     Parameters
     ----------
     paths
-        GMT, GMX, JSON, GAF or gene2go files, tables of sets and genes, or plain lists. ``"go_bp"``, ``"go_cc"``
-        and ``"go_mf"`` name the human GO collections that come with covgenes, unless a file has that name.
+        GMT, GMX, JSON, GAF or gene2go files, tables of sets and genes, or plain lists. Unless a file has that
+        name, ``"go_bp"``, ``"go_cc"``, ``"go_mf"`` and ``"chromosomes"`` are the collections that come with covgenes,
+        and ``"modules"`` is an empty one, which a screen fills from the data.
     ontology
         The OBO file that GAF and gene2go need. It may also stand among `paths`.
     taxon
@@ -64,6 +65,8 @@ def read_collections(
     ('2022-07-01', 'single-stranded DNA endodeoxyribonuclease activity')
     """
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths
+    to_be_found = [path for path in paths if str(path) == MODULES and not Path(path).is_file()]
+    paths = [path for path in paths if path not in to_be_found]
     found_paths = [Path(path) if Path(path).is_file() else shipped.find(str(path)) or Path(path) for path in paths]
     starts = {path: first_lines(path, 100) for path in found_paths}
     ontologies = [path for path in found_paths if is_obo(starts[path])]
@@ -78,7 +81,7 @@ def read_collections(
     if gene_sets_sheet and not any(map(is_workbook, starts)):
         warn("gene_sets_sheet has no effect, as no gene-set file is a workbook.", "setting")
 
-    found: list[tuple[Path, Collection]] = []
+    found = [(Path(MODULES), Collection(MODULES, ())) for _ in to_be_found]
     lists: list[tuple[Path, Collection]] = []
     for path, layout in files:
         stem = _EXTENSIONS.sub("", without_packing(path.name))

@@ -10,6 +10,7 @@ import pandas as pd
 from covgenes._core.columns import SET_KEY
 from covgenes._core.wording import name_or_id
 from covgenes._explain import genes, leading
+from covgenes._explain.couplings import Couplings
 from covgenes.errors import InputError, examples, nearest
 from covgenes.plots.groups import gene_labels
 from covgenes.results import Results
@@ -37,6 +38,7 @@ class Described:
         if results.gene_shares.empty and results.gene_sets["qvalue"].notna().any():
             raise InputError("results describe no set, so there is nothing to draw. Screen with explain=True.")
         self.gene_sets, self._shares = results.gene_sets, results.gene_shares
+        self._modules, self._gene_tests = results.modules, results.gene_tests
         self._drivers = genes.top_pairs(results.gene_sets, results.drivers, results.specific_drivers)
         self.fdr: float = results.provenance["config"]["fdr"]
         self.notes = {notes["name"]: notes for notes in results.provenance["contrasts"]}
@@ -57,6 +59,14 @@ class Described:
             rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
             self._leading[contrast] = leading.hits_or_closest(rows, self.fdr)
         return self._leading[contrast]
+
+    def couplings(self, contrast: str) -> Couplings | None:
+        rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
+        return Couplings.of(rows, self._gene_tests, self.notes[contrast], self.fdr)
+
+    def hubs(self, key: Key) -> list[str]:
+        """A found module's features, hubs first; none for any other set."""
+        return self._modules["feature"].take(self._module_rows.get((key[0], key[2]), [])).tolist()
 
     def find(self, wanted: str, contrast: str | None, collection: str | None) -> Any:
         """The row of a described set, by its id or name."""
@@ -111,6 +121,10 @@ class Described:
     @cached_property
     def _pair_rows(self) -> dict[Key, np.ndarray]:
         return self._drivers.groupby(SET_KEY).indices if len(self._drivers) else {}
+
+    @cached_property
+    def _module_rows(self) -> dict[Any, np.ndarray]:
+        return self._modules.groupby(["contrast", "set_id"]).indices if len(self._modules) else {}
 
     @cached_property
     def _share_rows(self) -> dict[Key, np.ndarray]:

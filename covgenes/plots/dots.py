@@ -83,7 +83,9 @@ def _plot_heading(ax: Axes, heading: str, y: float) -> None:
 def _heading(row: Any, fdr: float) -> str:
     if row.qvalue > fdr:
         return "No set is significant; these came closest"
-    return "Differ more than the rest of the genome" if row.is_specific else "Differ in covariance"
+    if row.is_specific:
+        return "Differ more than the rest of the genome"
+    return "Differ in coupling" if row.method == leading.COUPLING else "Differ in covariance"
 
 
 def _name(row: Any) -> list[str]:
@@ -92,7 +94,7 @@ def _name(row: Any) -> list[str]:
 
 def _note(described: Described, row: Any) -> str:
     """A line on what changed."""
-    change = significance.specific_change(row) if row.is_specific else described.strongest_pair(key_of(row))
+    change = significance.change(row) or described.strongest_pair(key_of(row))
     note = " · ".join(filter(None, [change, count(row.n_similar, "similar set") if row.n_similar else ""]))
     return fonts.fit(note, -_NAMES - 6, SMALL)
 
@@ -100,7 +102,7 @@ def _note(described: Described, row: Any) -> str:
 def _caption(described: Described, contrast: str, rows: list[Any]) -> str:
     hits = described.leading(contrast)
     counted = count(len(hits), "hit")
-    if rows[-1].is_specific:
+    if rows[0].is_specific and rows[-1].is_specific:
         counted = count(hits["is_specific"].sum(), "set-specific hit")
     tests = [row.method for row in rows]
     source = " or ".join("the set-specific test" if name == leading.SPECIFIC else name for name in dict.fromkeys(tests))
@@ -113,7 +115,7 @@ def _caption(described: Described, contrast: str, rows: list[Any]) -> str:
             f"The {'best' if len(rows) == 1 else f'{len(rows)} leading'} of {counted} at a false "
             f"discovery rate of {described.fdr:g}, with sets that share most of their genes counted as one."
         )
-    kinds = {row.is_specific for row in rows}
+    kinds = {bool(significance.change(row)) for row in rows}
     beneath = " or ".join(
         ["the change in its coupling"] * (True in kinds) + ["its most changed pair"] * (False in kinds)
     )

@@ -10,6 +10,7 @@ from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing
 from covgenes.plots.genome import draw_genome_wide
 from covgenes.plots.grid import N_ROWS, draw_contrasts
 from covgenes.plots.groups import Grouped
+from covgenes.plots.modules import draw_modules
 from covgenes.plots.overlap_map import draw_map
 from covgenes.plots.pair_graph import draw_pairs
 from covgenes.plots.set_panels import Portrait, Views
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def overview(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
-    """`dot_plot` beside `hit_map`, two columns wide.
+    """`dot_plot` beside `hit_map`, or beside `module_map` if the run tested coupling; two columns wide.
 
     Parameters
     ----------
@@ -65,6 +66,22 @@ def hit_map(results: Results, contrast: str | None = None, *, most: int = N_LIST
     """
     described = Described(results)
     return draw_map(described, described.contrast(contrast), most)
+
+
+def module_map(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+    """Each module's mean correlation in one group against the other, with the leading hits named.
+
+    Parameters
+    ----------
+    results
+        Of a run with the method `coupling`: from `read_results`, or from `screen` with ``full=True``.
+    contrast
+        Its name, if there are several.
+    most
+        How many distinct hits to name.
+    """
+    described = Described(results)
+    return draw_modules(described, described.contrast(contrast), most)
 
 
 def contrast_grid(results: Results, *, most: int = N_ROWS) -> Drawing:
@@ -163,5 +180,6 @@ def genome_wide(results: Results, contrast: str | None = None) -> Drawing:
 def draw_overview(described: Described, contrast: str, most: int = N_LISTED) -> Drawing:
     drawing = Drawing(TWO_COLUMNS)
     drawing.place(draw_dots(described, contrast, most), 0, 0, "a")
-    drawing.place(draw_map(described, contrast, most), TWO_COLUMNS - ONE_COLUMN, 0, "b")
+    draw = draw_modules if described.couplings(contrast) else draw_map
+    drawing.place(draw(described, contrast, most), TWO_COLUMNS - ONE_COLUMN, 0, "b")
     return drawing

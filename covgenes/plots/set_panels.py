@@ -9,6 +9,7 @@ import numpy as np
 
 from covgenes._core.design import StudyDesign
 from covgenes._core.wording import count, probability
+from covgenes._explain.leading import COUPLING, SPECIFIC
 from covgenes.plots import colours, fonts, pairs, significance
 from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.deviations import draw_spreads
@@ -48,7 +49,7 @@ class Portrait:
     def __init__(self, described: Described, views: Views, row: Any):
         self.row, self._views = row, views
         self.pairs, self._members = described.pairs(key_of(row)), described.members(key_of(row))
-        self._names = described.labels(key_of(row))
+        self._names, self._hubs = described.labels(key_of(row)), described.hubs(key_of(row))
         self._notes = described.notes[row.contrast]
         self._design = StudyDesign.from_notes(self._notes)
         top = self.pairs[0] if self.pairs else row._asdict()
@@ -63,8 +64,8 @@ class Portrait:
 
     @property
     def is_of_variances(self) -> bool:
-        """Never for a set-specific hit, since that test ignores them."""
-        return self.row.variance_share >= MAINLY and not self.row.is_specific
+        """Never for a hit of the tests that ignore them."""
+        return self.row.variance_share >= MAINLY and self.row.method not in (SPECIFIC, COUPLING)
 
     @property
     def has_variances(self) -> bool:
@@ -78,14 +79,17 @@ class Portrait:
 
     def heatmaps(self) -> tuple[Heatmaps, str]:
         """With their caption."""
-        view = self._view
-        if self.row.is_specific:
+        is_coupling = self.row.method == COUPLING
+        view = self._views.plain if is_coupling else self._view
+        if is_coupling and self._hubs:
+            columns, which = view.every_column(self._hubs[:MAX_GENES]), "its hub genes"
+        elif self.row.is_specific:
             columns, which = self._most_changed(view), "those whose correlations change most"
         else:
             columns, which = view.every_column(self._leading), "those of the top pairs, then those that differ most"
         caption = (
             "Correlations as the set-specific test saw them, with the genome-wide axes of variation taken out"
-            if self._is_local
+            if self._is_local and not is_coupling
             else "Correlations in each group"
         )
         if self.row.n_features > len(columns):
@@ -136,9 +140,11 @@ class Portrait:
         facts = [row.set_id] * (row.set_id != name_of(row)) + [count(row.n_features, "feature")]
         facts += [
             f"q = {probability(row.qvalue)} by {test}",
-            significance.specific_change(row) if row.is_specific else "",
+            significance.change(row),
         ]
-        facts = list(filter(None, [*facts, "shown without the genome-wide axes" * self._is_local]))
+        facts = list(
+            filter(None, [*facts, "shown without the genome-wide axes" * (self._is_local and row.is_specific)])
+        )
         drawing = Drawing(TWO_COLUMNS, caption=f"{name_of(row)}: {', '.join(facts)}.")
         subtitle = fonts.fit(" · ".join(facts), TWO_COLUMNS - 2)
         drawing.add(Text(0, 5, name, LARGE, bold=True), Text(0, 15, subtitle, colour=colours.QUIET))

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from covgenes._core.wording import probability
+from covgenes._explain.leading import COUPLING
 from covgenes.plots import colours
 from covgenes.plots.described_sets import name_of
 from covgenes.plots.legends import colour_bar
@@ -45,6 +46,13 @@ def radius(n_features: int, largest: int) -> float:
 def specific_change(row: Any) -> str:
     change, group = getattr(row, "specific_change", None), getattr(row, "specific_group", None)
     return "" if pd.isna(change) else f"coupling {change}" + ("" if pd.isna(group) else f" in {group}")
+
+
+def change(row: Any) -> str:
+    """Of a row of `coupling`, or a set-specific hit. It is empty for any other."""
+    if row.method != COUPLING:
+        return specific_change(row) if row.is_specific else ""
+    return f"coupling {row.coupling_change} in {row.coupling_group} by {abs(row.coupling_difference):.2f}"
 
 
 def hint(row: Any) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from covgenes._core.design import StudyDesign
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import leans_on_filled, led_by, probability, rests_on
+from covgenes._core.wording import decimal, doubts, is_shifted, leans_on_filled, led_by, probability, rests_on
 from covgenes._explain.influence import LEVEL
 from covgenes.plots.set_panels import MAINLY
 
@@ -46,7 +46,26 @@ def difference(row: Any, notes: Notes) -> dict[str, str]:
     between = f"the {between}" if is_trend else between + ", the groups furthest apart" * (n_groups > 2)
     whole = " That includes what the set shares with the rest of the genome." * bool(row.is_specific)
     answers = {"How much?": _size(row, between) + whole, "Of what kind?": f"{_shares(row)} {_spread(row, n_groups)}"}
-    return answers | ({"Is it the filled values?": _filled(row)} if getattr(row, "filled_share", 0) > 0 else {})
+    answers |= {"Is it the filled values?": _filled(row)} if getattr(row, "filled_share", 0) > 0 else {}
+    return answers | ({} if pd.isna(getattr(row, "mean_shift", None)) else {"Do the means differ?": _means(row)})
+
+
+def coupling(row: Any, fdr: float) -> dict[str, str]:
+    """What the method `coupling` says."""
+    interval = f"95% interval {decimal(row.coupling_low)} to {decimal(row.coupling_high)}"
+    answers = {
+        "Does coupling differ?": f"{'Yes' if row.qvalue <= fdr else 'Not significantly'}: q = {probability(row.qvalue)}"
+        f", p = {probability(row.pvalue)}. Against {row.coupling_reference}, the mean correlation in "
+        f"{row.coupling_group} differs by {decimal(row.coupling_difference)} ({interval})."
+    }
+    return answers | ({"Take care": f"It is marked: {'; '.join(doubts(row))}."} if doubts(row) else {})
+
+
+def _means(row: Any) -> str:
+    size = f"typically by {row.mean_shift:.2f} standard deviations (mean_shift)"
+    if is_shifted(row):
+        return f"Yes, {size}: these genes are among the most shifted in the study."
+    return f"They differ {size}, which is not unusual in this study." if row.mean_shift else "No more than by chance."
 
 
 def evidence(row: Any, fdr: float, notes: Notes) -> dict[str, str]:

@@ -18,6 +18,7 @@ from covgenes.plots.genome import draw_genome_wide
 from covgenes.plots.grid import draw_contrasts
 from covgenes.plots.groups import drawable
 from covgenes.plots.inputs import filter_counts, set_sizes
+from covgenes.plots.modules import draw_modules
 from covgenes.plots.overlap_map import draw_map
 from covgenes.plots.samples import sample_overview
 from covgenes.plots.scores import agreement, calibration, distributions, with_both_pvalues
@@ -53,7 +54,9 @@ def overviews(described: Described, anchors: Mapping[Key, str]) -> Overviews:
         own = by_contrast[name] = {}
         if len(rows):
             own["dots"] = gallery.draw(draw_dots, described, name)
-        if has_hits[name] and len(rows) > 1:
+        if described.couplings(name):
+            own["map"] = gallery.draw(draw_modules, described, name)
+        elif has_hits[name] and len(rows) > 1:
             own["map"] = gallery.draw(draw_map, described, name)
         if described.notes[name].get("genome_wide"):
             own["genome"] = gallery.draw(draw_genome_wide, described.notes[name])

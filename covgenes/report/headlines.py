@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from covgenes._core.design import StudyDesign
-from covgenes._core.wording import listing, rests_on
+from covgenes._core.wording import listing, rests_on, shifted_hits
+from covgenes._explain.couplings import Couplings
 from covgenes._explain.genome_wide_text import extent, sentences
-from covgenes._explain.leading import SPECIFIC, seen_by
+from covgenes._explain.leading import COUPLING, SPECIFIC, seen_by
 from covgenes.plots.described_sets import Described, key_of
 from covgenes.report.descriptions import hangs
 from covgenes.settings import comparisons
@@ -30,6 +31,7 @@ class Finding:
     clusters: list[list[Any]]  # overlapping rows of gene_sets, the representative first
     fragile: list[Any]
     single_genes: list[tuple[str, int]]  # that hits hang on, with their numbers of hits
+    shifted: str  # how many hits are shifted in mean too, as a sentence
 
     @property
     def n_hits(self) -> int:
@@ -41,6 +43,7 @@ class Headlines:
     """Of one contrast."""
 
     where: str  # such as "between A and B"
+    couplings: Couplings | None
     findings: list[Finding]  # of the methods that ask whether a set differs at all
     specific: Finding | None  # None if the set-specific test did not run
     why_no_specific: str
@@ -66,7 +69,8 @@ def headlines(described: Described, contrast: str, gene_sets: pd.DataFrame, conf
     hits, kinds = hits[hits["qvalue"] <= fdr], notes["warning_kinds"]
     return Headlines(
         where=_where(notes, config),
-        findings=[_finding(gene_sets, method, fdr) for method in notes["methods"] if method != SPECIFIC],
+        couplings=described.couplings(contrast),
+        findings=[_finding(gene_sets, name, fdr) for name in notes["methods"] if name not in (SPECIFIC, COUPLING)],
         specific=specific if specific.n_tested else None,
         why_no_specific=_why_no_specific(notes, config),
         differ_throughout="differ_throughout" in kinds,
@@ -95,6 +99,7 @@ def _finding(gene_sets: pd.DataFrame, method: str, fdr: float) -> Finding:
         Counter(
             filter(None, (rests_on(row) for row in described if row.qvalue <= fdr and method != SPECIFIC))
         ).most_common(),
+        shifted_hits(rows[rows["qvalue"] <= fdr]),
     )
 
 

@@ -81,11 +81,13 @@ def write_report(
 
 def _environment() -> Environment:
     environment = templates()
-    environment.filters |= {"method": METHODS.get}
+    environment.filters |= {"method": METHODS.get, "doubts": wording.doubts}
     environment.globals |= {
         "address_of": links.address_of,
         "describe": descriptions,
         "key_of": key_of,
+        "is_shifted": wording.is_shifted,
+        "shifted_hits": wording.shifted_hits,
         "specific_change": specific_change,
         "MAX_POINTS": MAX_POINTS,
     }

@@ -8,7 +8,7 @@ from covgenes._core import constants
 from covgenes._core.design import StudyDesign
 from covgenes._core.provenance import Notes
 from covgenes._core.wording import count, listing, percent
-from covgenes._explain.leading import SPECIFIC
+from covgenes._explain.leading import COUPLING, SPECIFIC
 from covgenes._prepare.filtering import KEPT
 from covgenes._prepare.links import Way
 from covgenes._prepare.matching import WHOLE_MATRIX
@@ -38,10 +38,21 @@ _KINDS_OF_ID = {
     Way.UNIPROT: "UniProt accessions",
     Way.FORMER: "former symbols",
 }
-_OWN = ("frobenius",)  # methods whose citation credits only a part
+_OWN = ("frobenius", COUPLING)  # methods whose citation credits only a part
 _ESTIMATED = (
     "Where very few permutations were as extreme, the p-value was estimated from a generalized Pareto tail fitted to "
     "the largest permuted statistics, if that fit passed a check."
+)
+_MODULES = (
+    "Modules were found by covgenes' own method, in all samples together after each group's means and scales were "
+    "removed, so that the group labels had no say. They were grown from each feature's most correlated neighbours, "
+    "and again with the leading principal components flattened. Each was named after the set in which it was most "
+    "enriched by a corrected hypergeometric test, if any. Each feature was tested for a change in its correlation with "
+    "the weighted sum of its 20 closest partners."
+)
+_COUPLING = (
+    "Coupling was a set's mean signed correlation, after clipping outliers. It was compared between groups on Fisher's "
+    "scale by Welch's t, with jackknife variances over the independent units."
 )
 
 
@@ -58,7 +69,7 @@ def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> li
     opening = f"{'Gene sets were' if has_sets else 'The features were'} tested for a change in covariance"
     opening += f" with covgenes {version}."
     relabelled = list(
-        dict.fromkeys(StudyDesign.from_notes(notes).relabelled for notes in contrasts if notes["methods"] != [SPECIFIC])
+        dict.fromkeys(StudyDesign.from_notes(notes).relabelled for notes in contrasts if _permuted(notes))
     )
     only_cells = all(StudyDesign.from_notes(notes).of_cells for notes in contrasts)
     sets = _sets(config, shared.testing) if has_sets else "All kept features were tested as one set."
@@ -68,6 +79,8 @@ def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> li
         [
             *([_pvalues(shared.testing, relabelled)] if relabelled else []),
             *([_ESTIMATED] if relabelled and _estimates(config) else []),
+            *([_MODULES] if any(map(_found_modules, contrasts)) else []),
+            *([_COUPLING] if any(COUPLING in notes["methods"] for notes in contrasts) else []),
             *([_specific()] if with_specific else []),
             _significance(config["fdr"], has_sets),
         ],
@@ -85,9 +98,17 @@ def references(provenance: dict[str, Any], with_specific: Collection[str]) -> li
         citations |= {*_OF_SPECIFIC, METHODS["li_chen"].citation}
     if _has_sets(provenance):
         citations.add(_BENJAMINI_HOCHBERG)
-    if config["calibration"] == "permutation" and used:
+    if config["calibration"] == "permutation" and any(map(_permuted, provenance["contrasts"])):
         citations.add(_BESAG_CLIFFORD)
     return sorted(citations)
+
+
+def _permuted(notes: Notes) -> bool:
+    return not all(METHODS[name].whole_matrix for name in notes["methods"])
+
+
+def _found_modules(notes: Notes) -> bool:
+    return any(collection.get("is_found") for collection in notes["collections"].values())
 
 
 def _has_sets(provenance: dict[str, Any]) -> bool:
@@ -191,7 +212,7 @@ def _contrast(comparison: Comparison, notes: Notes, has_sets: bool, has_specific
     if comparison.testing.weights:
         weights = listing(f"{weight:g}" for weight in comparison.testing.weights)
         yield f"In Zheng's statistic, the pairs of groups had the relative weights {weights}."
-    if contrast.blocks and notes["calibration"] == "permutation":
+    if contrast.blocks and notes["calibration"] == "permutation" and _permuted(notes):
         yield f"Labels were permuted within {count(notes['n_blocks'], 'block')} of {listing(contrast.blocks)}."
 
 

@@ -13,6 +13,7 @@ from covgenes.plots.described_sets import Described, Key, key_of
 from covgenes.plots.dots import N_LISTED
 
 MAX_DESCRIBED = 200
+_N_HUBS = 12
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class DescribedSet:
     best: Any  # its row as the overview has it, with `is_specific`
     rows: list[Any]  # of gene_sets: one for each method that describes the set, best first
     pairs: list[dict[str, Any]]
+    hubs: list[str]  # of a module that was found here
 
 
 def described_sets(described: Described, by_contrast: Mapping[str, pd.DataFrame]) -> dict[Key, DescribedSet]:
@@ -41,9 +43,15 @@ def described_sets(described: Described, by_contrast: Mapping[str, pd.DataFrame]
     leading = (hits[hits["set_id"].isin(ids)].itertuples() for hits in map(described.leading, by_contrast))
     best = {key_of(row): row for row in chain(*leading)}
     return {
-        key: DescribedSet(f"set-{number}", best.get(key, own[0]), own, described.pairs(key))
+        key: DescribedSet(f"set-{number}", best.get(key, own[0]), own, described.pairs(key), _hubs(described, key))
         for number, (key, own) in enumerate(by_set.items(), 1)
     }
+
+
+def _hubs(described: Described, key: Key) -> list[str]:
+    hubs = described.hubs(key)
+    names = described.labels(key, len(hubs)) if hubs else {}
+    return [names[feature] for feature in hubs[:_N_HUBS]]
 
 
 def _queue(rows: pd.DataFrame) -> Iterator[Key]:

@@ -28,10 +28,12 @@ STATUSES = {
 
 
 class WholeMatrix(NamedTuple):
-    """How a method that compares each set with all the other features is run."""
+    """How a method that permutes nothing is run. It may look at all the features."""
 
     obstacle: Callable[[Observations], str | None]  # why it cannot run at all, as a sentence
     test: Callable[[Observations, Sequence[np.ndarray], int], "pd.DataFrame"]  # of sets, on some threads
+    # From what the test found and the groups' names, the further columns of the results.
+    columns: Callable[["pd.DataFrame", Sequence[Any]], "pd.DataFrame"] = lambda found, _: found[[]]
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Method:
     designs
         The kinds of design, from `DESIGNS`, on which it holds its level.
     whole_matrix
-        For a method that needs all the features. It permutes nothing, and runs once, after the rounds.
+        For a method that permutes nothing. It runs once, after the rounds, and may look at all the features.
     """
 
     name: str

@@ -10,6 +10,7 @@ from covgenes._core import constants
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.covariates import check_blocks, check_covariates
 from covgenes._resampling.design import Design
+from covgenes._resampling.observations import Observations
 from covgenes._resampling.sequential import OK, Tester
 from covgenes._resampling.uncorrelated import uncorrelated_rows
 from covgenes.errors import InputError, examples, warn
@@ -67,28 +68,38 @@ def run_all(
         check_count(stop_after, "stop_after")
     values, design = stacked(methods, groups, calibration, covariates, blocks)
 
+    seen, order = Observations(design, [], len(values), lambda: values), [method.name for method in methods]
+    results = {method.name: _without_permuting(method, seen) for method in methods if method.whole_matrix}
+    methods = [method for method in methods if not method.whole_matrix]
     tester = Tester(values, design, methods, seed_from(rng), stop_after)
     sets = [np.arange(len(values))]
     scores = tester.observe(sets)
     for method, status in zip(methods, scores["status"][:, 0], strict=True):
-        if method.whole_matrix:
-            warn(f"{method.name} needs the rest of the genome, so its p-value here is 1. Use screen.", "no_specific")
-        elif status != OK:
+        if status != OK:
             raise InputError(f"{method.name} cannot test {' and '.join(_names(groups))}: {STATUSES[status.decode()]}.")
     pvalues = scores["asymptotic"]
     if calibration == "permutation":
         tester.permute(sets, scores, scores["status"] == OK, n_resamples)
         pvalues = tester.pvalues(scores)
 
-    results = {}
     for method, score, pvalue in zip(methods, scores[:, 0], pvalues[:, 0], strict=True):
         details = {}
         if method.details:
             batch = Pool(values, design, permuted=False).as_labelled(sets)
             details = method.details(batch, range(len(groups)), range(len(values)))[0]
         numbers = float(score["statistic"]), float(pvalue), float(score["asymptotic"]), int(score["used"])
-        results[method.name] = Result(*numbers, details) if score["status"] == OK else _NO_EXCESS
-    return results
+        results[method.name] = Result(*numbers, details)
+    return {name: results[name] for name in order}
+
+
+def _without_permuting(method: Method, seen: Observations) -> Result:
+    assert method.whole_matrix
+    obstacle, test, columns = method.whole_matrix
+    if obstacle(seen) or (found := test(seen, [np.arange(seen.n_features)], 1))["pvalue"].isna().all():
+        warn(f"{method.name} needs the rest of the genome, so its p-value here is 1. Use screen.", "no_specific")
+        return _NO_EXCESS
+    (details,) = columns(found, range(len(seen.design.sizes))).to_dict("records")
+    return Result(found["statistic"].item(), found["pvalue"].item(), np.nan, 0, {str(k): v for k, v in details.items()})
 
 
 def _names(groups: Sequence[ArrayLike]) -> list[str]:

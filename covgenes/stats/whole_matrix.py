@@ -1,7 +1,7 @@
 """The method `specific`, which compares each set with the rest of the matrix: its row in the table of methods."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +38,12 @@ def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.D
     return first
 
 
+def _columns(found: "pd.DataFrame", sides: Sequence[Any]) -> "pd.DataFrame":
+    """Along a trait, the test gives the group 0, and speaks of the higher side."""
+    named = found.assign(group=np.array(sides, object)[found["group"].clip(lower=1).astype(int)])
+    return named[["change", "group", "part"]].add_prefix("specific_")
+
+
 SPECIFIC = Method(
     "specific",
     "a change in correlations beyond that of the rest of the genome",
@@ -47,7 +53,7 @@ SPECIFIC = Method(
     None,
     obstacle=lambda _: NO_BACKGROUND,  # of a set that is seen alone
     designs=tuple(DESIGNS),
-    whole_matrix=WholeMatrix(_obstacle, _test),
+    whole_matrix=WholeMatrix(_obstacle, _test, _columns),
 )
 
 

@@ -47,7 +47,7 @@ def shifted(data: np.ndarray, design: Design, rng: np.random.Generator) -> np.nd
 def applicable(design: Design) -> list[str]:
     """Those that are permuted, less frobenius, which for groups of samples is zheng_dense."""
     names = [name for name, method in METHODS.items() if len(design.sizes) == 2 or not method.two_groups_only]
-    return [name for name in names if name not in ("frobenius", "specific")]
+    return [name for name in names if name != "frobenius" and not METHODS[name].whole_matrix]
 
 
 def pvalues(

@@ -171,3 +171,15 @@ def test_the_sets_plots_give_way_to_the_limit_on_size(read, paired, tmp_path, mo
     expect(page.locator("#panel .plot")).to_have_count(3)
     page.evaluate("location.hash = 'set-10'")
     expect(page.locator("#panel")).to_contain_text("only the best sets have plots")
+
+
+def test_modules_lead_with_their_intervals_and_hub_genes(read):
+    labels, strength = halves(60)
+    page = read(screened(labels, 0.6 + 1.4 * strength, sets="modules"))
+    expect(page.locator(".lead").first).to_contain_text("1 of 1 module differs in coupling")
+    expect(page.locator("#findings")).to_contain_text("Mean correlation in ill")
+    page.locator("#findings table a").first.click()
+    for part in ("Does coupling differ?", "95% interval", "Hub genes", "Correlations in each group"):
+        expect(page.locator("#panel")).to_contain_text(part)
+    expect(page.locator("#methods")).to_contain_text("covgenes' own method")
+    expect(page.locator("#methods")).not_to_contain_text("permuting")

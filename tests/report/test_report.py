@@ -87,7 +87,7 @@ def test_p_and_q_fit_a_phone(page):
 def test_every_column_of_the_workbook_is_explained(run):
     sheets = pd.read_excel(run / layout.WORKBOOK, sheet_name=None)
     explained = sheets.pop("columns").dropna()
-    assert set(sheets) == set(layout.TABLE_NAMES)
+    assert set(sheets) == set(layout.TABLE_NAMES) - {"modules", "gene_tests"}
     every = {(name, heading) for name, sheet in sheets.items() for heading in sheet}
     assert every == set(explained[["sheet", "column"]].itertuples(False, None))
 

@@ -80,7 +80,7 @@ def test_shards_and_threads_change_no_estimate():
 
 
 def test_an_unknown_setting_is_refused():
-    with pytest.raises(covgenes.InputError, match="small_pvalues: .* not one of .*'estimate', 'count'"):
+    with pytest.raises(covgenes.InputError, match=r"small_pvalues: .* not one of .*'estimate', 'count'"):
         screen(planted.study(), small_pvalues="exact")
 
 
@@ -89,7 +89,7 @@ def test_benjamini_hochberg_is_scipys():
     task = task_of(planted.study(), planted.SETS | copied, planted.SETS)
     pvalues = np.random.default_rng(0).random((30, len(task.sets))).round(2) ** 3
     pvalues[::2, 1] = np.nan
-    for row, found in zip(pvalues, rounds.benjamini_hochberg(task, pvalues), strict=True):
+    for row, found in zip(pvalues, rounds.within_collections(task, pvalues), strict=True):
         np.testing.assert_array_equal(np.isnan(found), np.isnan(row))
         for number in (0, 1):
             family = np.repeat(np.arange(len(row)), task.copies * (task.collections == number) * ~np.isnan(row))

@@ -47,6 +47,7 @@ CONFIG = resolve_config()
 CONTRASTS = {layout.folder_name(job.contrast.name): job for job in CONFIG.comparisons()}
 TABLES = layout.TABLES
 REPORT = layout.REPORT
+FOUND = "work/contrasts/{contrast}/modules.json"
 STARTED = time.time()
 # printf is the shell's own, so the limit on an argument's length does not hold for it.
 STEP = "printf '%s\\n' {params.command[files]:q} {params.settings:q} | {params.command[script]:q} {threads} {log:q}"

@@ -42,11 +42,39 @@ rule filter:
         STEP
 
 
+rule modules:
+    """Find a contrast's modules, name them, and test each feature against its partners."""
+    input:
+        filtered="work/contrasts/{contrast}/filtered.h5ad",
+        gene_sets=lambda wildcards: CONFIG.gene_set_files(),
+    output:
+        found=FOUND,
+    log:
+        "logs/{contrast}/modules.log",
+    priority: 1
+    conda:
+        "../envs/covgenes.yaml"
+    threads: CONFIG["threads"]
+    resources:
+        mem_mb=resources.memory_for_modules,
+        runtime=resources.minutes_for_modules,
+    params:
+        command=command("modules"),
+        settings=settings(
+            lambda wildcards: CONFIG.gene_sets()
+            | contents(CONFIG.gene_set_files())
+            | {"limits": {key: CONFIG.values.get(key) for key in ("min_size", "max_size", "ignore_case")}}
+        ),
+    shell:
+        STEP
+
+
 rule split:
     """Match the gene sets to the kept features."""
     input:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
         gene_sets=lambda wildcards: CONFIG.gene_set_files(),
+        found=[FOUND] * CONFIG.finds_modules,
     output:
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",

@@ -5,6 +5,7 @@ rule adjust:
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",
         notes="work/contrasts/{contrast}/notes.json",
+        found=[FOUND] * CONFIG.finds_modules,
         scores=all_rounds,
     output:
         tables="work/contrasts/{contrast}/tables.json",

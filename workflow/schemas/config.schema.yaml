@@ -55,8 +55,8 @@ properties:
     items:
       type: string
   gene_sets:
-    description: Files of gene sets, or the built-in `go_bp`, `go_cc` and `go_mf`. Without any, the whole filtered
-      matrix is tested as one set.
+    description: Files of gene sets; the built-in `go_bp`, `go_cc`, `go_mf` and `chromosomes`; or `modules`, to
+      find sets in the data. Without any, the whole filtered matrix is tested as one set.
     type: array
     items:
       type: string
@@ -144,7 +144,7 @@ properties:
     maximum: 1
   methods:
     description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a
-      trait. A contrast may name its own.
+      trait; but `coupling` for modules. A contrast may name its own.
     type: array
     items:
       type: string
@@ -274,7 +274,7 @@ properties:
           type: boolean
         methods:
           description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells
-            or a trait. A contrast may name its own.
+            or a trait; but `coupling` for modules. A contrast may name its own.
           type: array
           items:
             type: string

@@ -1,0 +1,92 @@
+"""What the method `coupling` and the gene tests found in one contrast, for the terminal, the figures and the page."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from covgenes._core.design import StudyDesign
+from covgenes._core.provenance import Notes
+from covgenes._core.wording import count, listing, name_or_id, percent
+from covgenes._explain import leading
+from covgenes.collection import is_module_id
+
+_N_GENES_NAMED = 8
+_MOST = 2 / 3  # of the sets; when this many move one way, that is the rule, and a hit must be read beside it
+
+
+@dataclass(frozen=True)
+class Couplings:
+    tested: pd.DataFrame  # rows of gene_sets, best first
+    genes: pd.DataFrame  # rows of gene_tests, best first; none for sets that were given
+    sides: list[str]
+    fdr: float
+
+    @classmethod
+    def of(cls, gene_sets: pd.DataFrame, gene_tests: pd.DataFrame, notes: Notes, fdr: float) -> "Couplings | None":
+        """From the contrast's rows of `gene_sets`. None if it has no such results."""
+        tested = leading.seen_by(gene_sets, leading.COUPLING).assign(is_specific=False)
+        genes = gene_tests[gene_tests["contrast"] == notes["name"]].dropna(subset="pvalue")
+        return cls(tested, genes, StudyDesign.from_notes(notes).sides(notes["groups"]), fdr) if len(tested) else None
+
+    @property
+    def noun(self) -> str:
+        return "module" if self.tested["set_id"].map(is_module_id).all() else "set"
+
+    @property
+    def hits(self) -> pd.DataFrame:
+        return self.tested[self.tested["qvalue"] <= self.fdr]
+
+    @cached_property
+    def listed(self) -> pd.DataFrame:
+        """The distinct hits, or the few sets that came closest."""
+        return leading.distinct(self.hits if len(self.hits) else self.tested.dropna(subset="representative"))
+
+    @property
+    def gene_hits(self) -> pd.DataFrame:
+        return self.genes[self.genes["qvalue"] <= self.fdr]
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        """The two groups between which most of the listed sets differ."""
+        pairs = (self.listed if len(self.listed) else self.tested)[["coupling_reference", "coupling_group"]]
+        return pairs.value_counts(sort=False).idxmax()
+
+    def levels(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The mean correlations in the groups of `pair`."""
+        return rows[[f"mean_correlation_{group}" for group in self.pair]]
+
+    @property
+    def verdict(self) -> str:
+        n_hits, tested, rate = len(self.hits), count(len(self.tested), self.noun), percent(self.fdr)
+        if not n_hits:
+            return f"None of {tested} differs significantly in coupling, at a false discovery rate of {rate}."
+        distinct = f" ({len(self.listed):,} once overlapping ones count as one)" * (len(self.listed) < n_hits)
+        differ = "differs" if n_hits == 1 else "differ"
+        return f"{n_hits:,} of {tested} {differ} in coupling{distinct}, at a false discovery rate of {rate}."
+
+    @property
+    def typical(self) -> str:
+        """What a hit's change is to be read beside."""
+        if len(self.tested) < 10:
+            return ""
+        (first, second), change = self.pair, self.levels(self.tested).diff(axis="columns").iloc[:, 1]
+        if not (median := round(change.median(), 2)):
+            return f"The typical {self.noun} is as tightly coupled in {second} as in {first}."
+        typical = f"From {first} to {second}, the typical {self.noun}'s coupling changes by {median:+.2f}"
+        if (share := (change * median > 0).mean()) < _MOST:
+            return f"{typical}."
+        return f"{typical}, and {share:.0%} of them move that way, so read each hit beside that."
+
+    @property
+    def genes_verdict(self) -> str:
+        if self.genes.empty:
+            return ""
+        hits, tested = self.gene_hits, count(len(self.genes), "feature")
+        if hits.empty:
+            return f"Of {tested}, none differs significantly in its correlation with its partners (gene_tests.tsv)."
+        names = dict.fromkeys(name_or_id(row.symbol, row.feature) for row in hits.head(_N_GENES_NAMED).itertuples())
+        return (
+            f"The correlation with their partners differs for {len(hits):,} of {tested} (gene_tests.tsv), "
+            f"led by {listing(names)}."
+        )

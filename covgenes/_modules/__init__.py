@@ -1,0 +1,1 @@
+"""Modules: sets of features that move together, found in the data without the labels' help."""

@@ -1,0 +1,152 @@
+"""Find a contrast's modules, name them, and test each feature against its partners."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from anndata import AnnData
+
+from covgenes._core import shipped
+from covgenes._core.false_discoveries import benjamini_hochberg
+from covgenes._core.overlap import representatives
+from covgenes._modules import finding, naming
+from covgenes._modules.neighbours import Neighbours
+from covgenes._prepare.contrast import gene_names
+from covgenes._prepare.matching import Matcher
+from covgenes._prepare.set_readings import settle
+from covgenes._resampling.blas import serial_blas
+from covgenes._screen.design_checks import check_sizes
+from covgenes._screen.exchangeable_rows import observe
+from covgenes.collection import Collection, GeneSet, module_id
+from covgenes.errors import InputError, collect_warnings, warn
+from covgenes.io import read_collections
+from covgenes.stats.coupling.comparison import Comparison
+from covgenes.stats.coupling.method import COUPLING, coupled
+from covgenes.stats.coupling.pooling import Pooled
+
+_HUBS_IN_A_NAME = 3
+_VAGUE = 1_500  # members; a larger term, such as "cytoplasm", says nothing
+_PRODUCTS_PER_SECOND = 2e10
+_SMALL_SHARE = 0.25  # of the samples
+
+
+def discover(
+    prepared: AnnData,
+    collections: Sequence[Collection],
+    min_size: int,
+    max_size: int | None,
+    ignore_case: bool,
+    threads: int,
+) -> dict[str, pd.DataFrame]:
+    """The contrast's rows of `modules` and `gene_tests`. The `collections` lend names, as the built-in ones do."""
+    seen = observe(prepared, [])
+    check_sizes(prepared, seen, [COUPLING], "permutation")
+    with serial_blas():
+        comparing = coupled(seen)
+        genes = pd.factorize(gene_names(prepared.var))[0]
+        found = finding.find(comparing.pooled, genes, min_size, max_size, threads)
+        tests = comparing.of_features(found.partners.weights())
+    if not found.modules:
+        message = (
+            f"No module was found: no {min_size} or more features are correlated beyond chance in these samples. "
+            "More samples, fewer noisy features or a lower min_size may help."
+        )
+        if all(collection.is_to_be_found for collection in collections):
+            raise InputError(message)
+        warn(message, "untested")
+    _warn_of_small_groups(prepared, comparing.sides.worth)
+    annotated = _annotated(prepared, collections, ignore_case) if found.modules else []
+    modules = _module_table(prepared, found.modules, annotated, comparing.pooled)
+    sides = seen.study_design.sides(prepared.uns["groups"])
+    tables = {"modules": modules, "gene_tests": _gene_table(prepared, tests, found.partners, sides, modules)}
+    return {name: table.assign(contrast=prepared.uns["contrast"]) for name, table in tables.items()}
+
+
+def seconds_to_discover(n_rows: int, n_features: int) -> float:
+    """Roughly, on one core. Choosing among a pair's correlations costs as much as 500 samples' products."""
+    return (n_rows + 500) * n_features**2 / _PRODUCTS_PER_SECOND
+
+
+def _warn_of_small_groups(prepared: AnnData, worth: np.ndarray) -> None:
+    if worth.min() < _SMALL_SHARE * worth.sum() * 2 / len(worth):
+        warn(
+            f"Modules are found in all samples together, so one that exists only in the small group "
+            f"{prepared.uns['groups'][worth.argmin()]!r} may be missed.",
+            "method_limit",
+        )
+
+
+def _annotated(
+    prepared: AnnData, collections: Sequence[Collection], ignore_case: bool
+) -> list[tuple[GeneSet, np.ndarray]]:
+    """The sets that match the study, with their features. The user's come first, and so win a tie."""
+    matcher, given = Matcher(prepared, ignore_case), [each for each in collections if not each.is_of_modules]
+    with collect_warnings():  # the step that tests the given sets says all this
+        readable = settle(matcher, given)
+    readable += [_built_in(name) for name in shipped.NAMES if name not in {each.name for each in given}]
+    annotated: list[tuple[GeneSet, np.ndarray]] = []
+    for collection in readable:
+        are_arms = collection.name == shipped.ARMS
+        sets = [each for each in collection.sets if are_arms or len(each.members) <= _VAGUE]
+        if sets and not ((matched := matcher.match(sets)).is_by_orthologues and are_arms):  # a mouse has others
+            annotated += zip(sets, matched.columns, strict=True)
+    return annotated
+
+
+@cache
+def _built_in(name: str) -> Collection:
+    return read_collections(str(shipped.find(name)))[0]
+
+
+def _module_table(
+    prepared: AnnData, modules: list[finding.Module], annotated: list[tuple[GeneSet, np.ndarray]], pooled: Pooled
+) -> pd.DataFrame:
+    """The largest modules first, and in each the hubs."""
+    if not modules:
+        return pd.DataFrame(columns=["set_id", "set_name", "feature", "gene"])
+    modules = sorted(modules, key=lambda module: -len(module.members))
+    var, sets = prepared.var.reset_index(names="feature"), [module.members for module in modules]
+    genes = var["matches"].str.partition("\t")[0]
+    var = var.assign(gene=genes.where(genes != "", var["feature"]), shown=gene_names(prepared.var).to_numpy())
+    enriched = naming.enrichments(sets, [columns for _, columns in annotated], len(var)).to_dict("index")
+    ids = [module_id(var["gene"].to_numpy()[members]) for members in sets]
+    families = representatives(sets, nested=True)
+    about = []
+    for number, module in enumerate(modules):
+        hubs = ", ".join(var["shown"].to_numpy()[module.members[:_HUBS_IN_A_NAME]])
+        row = {"set_id": ids[number], "set_name": hubs, "family": ids[families[number]]}
+        if best := enriched.get(number):
+            term = annotated[best["place"]][0]
+            row |= {"set_name": f"{term.name or term.id} ({hubs})", "named_after": term.id}
+            row |= {"named_share": best["shares"] / len(module.members), "named_qvalue": best["qvalue"]}
+        about.append(row)
+    sizes = [len(members) for members in sets]
+    table = var.iloc[np.concatenate(sets)][["feature", "symbol", "gene"]].reset_index(drop=True)
+    table = table.assign(
+        sign=np.concatenate([pooled.signs(members) for members in sets]).astype(int),
+        tie=np.concatenate([module.ties for module in modules]).astype(float).round(4),
+        rank=np.concatenate([np.arange(1, size + 1) for size in sizes]),
+    ).join(pd.DataFrame(about).iloc[np.repeat(range(len(sets)), sizes)].reset_index(drop=True))
+    return table.drop_duplicates(["set_id", "gene"])  # two modules may be other probes of the same genes
+
+
+def _gene_table(
+    prepared: AnnData, tests: Comparison, partners: Neighbours, sides: Sequence[str], modules: pd.DataFrame
+) -> pd.DataFrame:
+    """Most significant first. The levels are left out: partners are chosen for being correlated."""
+    found, names, labels = tests.table(), gene_names(prepared.var).to_numpy(), np.array(sides, object)
+    is_partner = partners.correlations != 0
+    pvalues = found["pvalue"].where(is_partner.any(axis=1))
+    table = found[["statistic", "difference", "low", "high"]].where(pvalues.notna(), axis="index")
+    table = table.assign(
+        feature=prepared.var_names,
+        symbol=prepared.var["symbol"].to_numpy(),
+        pvalue=pvalues,
+        qvalue=benjamini_hochberg(pvalues.to_numpy()),
+        partners=[", ".join(names[own[real]]) for own, real in zip(partners.features, is_partner, strict=True)],
+        group_1=labels[found["first"]],
+        group_2=labels[found["second"]],
+    )
+    table["module"] = table["feature"].map(modules.drop_duplicates("feature").set_index("feature")["set_id"])
+    return table.sort_values(["pvalue", "feature"])

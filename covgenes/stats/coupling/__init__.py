@@ -1,0 +1,1 @@
+"""Coupling: does a set's mean correlation differ, or a feature's correlation with its partners?"""

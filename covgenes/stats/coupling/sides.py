@@ -1,0 +1,56 @@
+"""The sides that are compared: the groups, or the lower and the upper half of a trait's range."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from covgenes._resampling.design import Design
+
+
+@dataclass(frozen=True)
+class Sides:
+    """`weights` is sides x rows: how much each row counts on each side. A row is on one side at most."""
+
+    weights: np.ndarray
+    subjects: np.ndarray
+
+    @classmethod
+    def of(cls, design: Design, n_views: int = 1) -> "Sides":
+        """For the design's rows, repeated once for each view. With a trait, a row counts by its centred rank."""
+        if design.trait is None:
+            weights = np.eye(len(design.sizes))[:, design.labels]
+        else:
+            weights = np.maximum([-design.trait, design.trait], 0)
+        if design.cells is not None:  # a donor's noise falls with its cells, until its own nature takes over
+            weights = weights * design.cells / (design.cells + np.median(design.cells))
+        return cls(np.tile(weights, n_views), np.tile(design.units, n_views))
+
+    @property
+    def strata(self) -> np.ndarray:
+        """Each row's side. The rows at a trait's very middle are on none, and have the next number."""
+        return np.where(self.weights.any(axis=0), self.weights.argmax(axis=0), len(self.weights))
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """Sides x subjects: each subject's share of the side's weight."""
+        totals = np.array([np.bincount(self.subjects, weights) for weights in self.weights])
+        return totals / np.maximum(totals.sum(axis=1, keepdims=True), 1e-300)
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.count_nonzero(self.shares, axis=1)
+
+    @property
+    def worth(self) -> np.ndarray:
+        """How many subjects of equal weight each side is worth."""
+        return 1 / np.square(self.shares).sum(axis=1)
+
+    def covariances(self, shifts: np.ndarray) -> np.ndarray:
+        """The jackknife's, as items x sides x sides.
+
+        `shifts` is items x sides x subjects: how far each estimate moves when a subject is left out.
+        """
+        is_on, n = self.shares > 0, self.counts[:, None]
+        deviations = (shifts - is_on * (shifts * is_on).sum(axis=2, keepdims=True) / n) * np.sqrt((n - 1) / n)
+        return deviations @ deviations.mT
