@@ -44,6 +44,7 @@ MOVES = {
     "covgenes.plots.paper": "covgenes.plots.print_figures",
     "covgenes.plots.portrait": "covgenes.plots.set_panels",
     "covgenes.plots.spreads": "covgenes.plots.deviations",
+    "covgenes.stats.specific.coupling": "covgenes.stats.specific.distance",
 }
 
 

@@ -11,14 +11,18 @@ import pandas as pd
 from doc_tables import Row, main
 from scipy.stats import false_discovery_control
 from whole_studies import trials
-from whole_studies.sources import FOLDERS, TUMOURS, Study, has_data, matched, study
+from whole_studies.sources import FOLDERS, TUMOURS, Study, has_data, matched, study, tight_sets
 
+from covgenes._modules.finding import find
 from covgenes._resampling.design import Design
+from covgenes.stats.coupling.samples import Samples
 from covgenes.stats.specific import sets as test
 from covgenes.stats.specific import specific_test
 
-NULL_SCREENS, SPOILT_SCREENS, PLANTINGS, SPLITS, PANELS = 20, 30, 5, 10, 40
+NULL_SCREENS, SPOILT_SCREENS, PLANTINGS, SPLITS, PANELS = 15, 20, 4, 4, 20
+MODULE_SCREENS, WITH_MODULES = 10, ("12, 60", "56, 57", "40 pairs", "trend in 80")
 HALLMARKS = "formats/h.all.v7.0.symbols.gmt"
+PROGRAMMES = [("example", [37, 42], 0.8), ("BRCA", [56, 57], 0.6), ("BRCA", [20, 80], 1.0), ("KIRC", [20, 20], 1.5)]
 Make = Callable[[Study, np.random.Generator], trials.Trial]
 NULLS: list[tuple[str, str, Make]] = [
     *(
@@ -54,42 +58,73 @@ def _percent(flags: object, digits: int = 0) -> str:
     return f"{100 * np.mean(flags):.{digits}f}"
 
 
-def _screens(name: str, make: Make, seed: int, count: int) -> pd.DataFrame:
-    """Screens of 300 real sets each, none of which has changed."""
+def _rejected(pvalues: pd.Series) -> str:
+    return f"{_percent(pvalues <= 0.05, 1)} / {_percent(pvalues <= 0.001, 2)}"
+
+
+def _screens(name: str, make: Make, seed: int, count: int) -> Row:
+    """The errors in screens of 200 GO sets, and in screens of 100 tight sets. None of the sets has changed."""
     found = []
     for screen in range(count):
         rng = np.random.default_rng([seed, screen])
-        sets = study(name).some_sets(rng, 10, 100, 250) + study(name).some_sets(rng, 101, 500, 50)
-        table = specific_test(*make(study(name), rng), sets)
-        found.append(table.assign(screen=screen, size=list(map(len, sets)), hit=_hits(table["pvalue"])))
-    return pd.concat(found)
-
-
-def _errors(found: pd.DataFrame) -> Row:
-    reported = found.groupby("screen")["hit"].any()
-    return {
-        "p ≤ 0.05, %": _percent(found["pvalue"] <= 0.05, 1),
-        "p ≤ 0.001, %": _percent(found["pvalue"] <= 0.001, 2),
-        "Screens with a hit": f"{reported.sum()} of {len(reported)}",
-    }
+        sets = study(name).some_sets(rng, 10, 100, 175) + study(name).some_sets(rng, 101, 320, 25)
+        table = specific_test(*make(study(name), rng), sets + tight_sets(name))
+        found.append(table.assign(screen=screen, kind=np.where(table.index < len(sets), "GO sets", "Tight sets")))
+    row: Row = {}
+    for kind, rows in pd.concat(found).groupby("kind"):
+        reported = rows.groupby("screen")["pvalue"].agg(lambda pvalues: _hits(pvalues).any())
+        row[f"{kind}, %"] = _rejected(rows["pvalue"])
+        row[f"{kind}: screens with a hit"] = f"{reported.sum()} of {count}"
+    return row
 
 
 def level() -> Iterator[Row]:
     for seed, (name, title, make) in enumerate(NULLS):
-        found = _screens(name, make, seed, NULL_SCREENS)
-        by_size = found["pvalue"].le(0.05).groupby(np.digitize(found["size"], [30, 101]))
-        yield (
-            {"Study": name, "Design": title}
-            | _errors(found)
-            | {"p ≤ 0.05 by size, %": " / ".join(_percent(flags, 1) for _, flags in by_size)}
-        )
+        yield {"Study": name, "Design": title} | _screens(name, make, seed, NULL_SCREENS)
+
+
+def modules() -> Iterator[Row]:
+    for seed, (name, title, make) in enumerate(NULLS, 50):
+        if title not in WITH_MODULES:
+            continue
+        screens = []
+        for screen in range(MODULE_SCREENS):
+            values, design = make(study(name), np.random.default_rng([seed, screen]))
+            found, _ = find(Samples([values], design).pooled, np.arange(len(values)), 10, None)
+            screens.append(specific_test(values, design, [np.sort(one.members) for one in found])["pvalue"])
+        pvalues = pd.concat(screens)
+        yield {
+            "Study": name,
+            "Design": title,
+            "Modules tested": len(pvalues),
+            "Modules, %": _rejected(pvalues),
+            "Screens with a hit": f"{sum(_hits(one).any() for one in screens)} of {len(screens)}",
+        }
 
 
 def spoilt() -> Iterator[Row]:
     for seed, kind in enumerate(trials.SPOILS, 100):
         for name, sizes in (("example", [40, 39]), ("BRCA", [56, 57]), ("KIRC", [20, 45])):
-            found = _screens(name, partial(trials.spoilt, sizes=sizes, kind=kind), seed, SPOILT_SCREENS)
-            yield {"Spoilt by": kind, "Study": f"{name}, {sizes[0]} and {sizes[1]}"} | _errors(found)
+            errors = _screens(name, partial(trials.spoilt, sizes=sizes, kind=kind), seed, SPOILT_SCREENS)
+            yield {"Spoilt by": kind, "Study": f"{name}, {sizes[0]} and {sizes[1]}"} | errors
+
+
+def programmes() -> Iterator[Row]:
+    for name, sizes, strength in PROGRAMMES:
+        row: Row = {"Study": f"{name}, {sizes[0]} and {sizes[1]}", "Strength": strength}
+        for least, most in ((10, 19), (20, 100)):
+            pvalues = np.concatenate(
+                [specific_test(*trial)["pvalue"] for trial in _programmes(name, sizes, strength, least, most)]
+            )
+            row[f"Sets of {least} to {most}, %"] = f"{_percent(pvalues <= 0.05)} / {_percent(pvalues <= 0.001)}"
+        yield row
+
+
+def _programmes(name: str, sizes: list[int], strength: float, least: int, most: int) -> Iterator[tuple]:
+    for run in range(2 * PLANTINGS):
+        rng = np.random.default_rng([250, run])
+        sets = study(name).some_sets(rng, least, most, trials.N_PLANTED)
+        yield *trials.switched_on(study(name), rng, sizes, sets, strength), sets
 
 
 def planted() -> Iterator[Row]:
@@ -212,7 +247,10 @@ def _given_data(table: Callable[[], Iterator[Row]]) -> Callable[[], Iterator[Row
 
 
 TABLES = {
-    **{f"specific-{table.__name__}": _given_data(table) for table in (level, spoilt, planted, studies, halves, limits)},
+    **{
+        f"specific-{table.__name__}": _given_data(table)
+        for table in (level, modules, spoilt, programmes, planted, studies, halves, limits)
+    },
     "specific-cost": cost,
 }
 

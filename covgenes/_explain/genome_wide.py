@@ -10,7 +10,7 @@ import pandas as pd
 from covgenes._explain.sample_columns import columns_along, numbers_of, texts_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.design import Design
-from covgenes.stats.specific.coupling import Comparison
+from covgenes.stats.specific.distance import Comparison
 from covgenes.stats.specific.ustatistic import contrasts, tail
 from covgenes.stats.specific.views import leading_axes, tamed, uncorrelated
 

@@ -16,7 +16,7 @@ def level_cells(pvalues: pd.DataFrame, smallest_group: int) -> Row:
     for name, five in rejected(pvalues, 0.05).dropna().items():
         one = rejected(pvalues, 0.01)[name]
         text = f"{100 * five:.1f} / {100 * one:.1f}"
-        least = 0 if name == "specific" else 0.025  # it is cautious by design
+        least = 0 if name == "specific" else 0.025  # it is cautious with replicates
         cells[name] = text if least <= five <= most[0] and one <= most[1] else f"**{text}**"
     return cells
 

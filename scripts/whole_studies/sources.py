@@ -61,6 +61,22 @@ def study(name: str) -> Study:
     return Study(matrix[samples.index].to_numpy(), design, sets, matrix.index)
 
 
+@cache
+def tight_sets(name: str, count: int = 100) -> list[np.ndarray]:
+    """Features with their 5 to 49 nearest neighbours, from the tightest down. No set holds a later one's centre."""
+    one, rng = study(name), np.random.default_rng(0)
+    groups = np.split(one.values, one.design.sizes.cumsum()[:-1], axis=1)
+    x = np.hstack([group - group.mean(axis=1, keepdims=True) for group in groups]).astype(np.float32)
+    x /= np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-12)
+    ties = np.abs(x @ x.T)
+    sets, is_free = [], np.ones(len(x), bool)
+    for centre in np.argsort(-np.partition(ties, -6)[:, -6]):
+        if is_free[centre] and len(sets) < count:
+            sets.append(np.sort(np.argsort(-ties[centre])[: round(6 * (50 / 6) ** rng.random())]))
+            is_free[sets[-1]] = False
+    return sets
+
+
 def _read(folder: str, file: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     matrix, samples = (pd.read_csv(DATA / folder / name, sep="\t", index_col=0) for name in (file, "samples.tsv"))
     return matrix, samples

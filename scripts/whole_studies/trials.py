@@ -87,6 +87,17 @@ def planted(study: Study, rng: np.random.Generator, change: str, group: int) -> 
     return values, sets
 
 
+def switched_on(study: Study, rng: np.random.Generator, sizes: Sequence[int], sets: list, strength: float) -> Trial:
+    """In one of two shuffled groups, a factor is added to a third of each set, whose variances therefore rise."""
+    values, design = shuffled(study, rng, sizes)
+    group = np.split(values, [sizes[0]], axis=1)[rng.integers(2)]
+    spread = group.std(axis=1, keepdims=True)
+    for members in sets:
+        third = rng.choice(members, len(members) // 3, replace=False)
+        group[third] += strength * spread[third] * rng.normal(size=group.shape[1])
+    return values, design
+
+
 def couple(x: np.ndarray, members: np.ndarray, rng: np.random.Generator) -> None:
     """Give half of a set's features 40% of their variance from one new factor."""
     half = rng.choice(members, len(members) // 2, replace=False)

@@ -99,4 +99,8 @@ def test_a_stored_run_reruns_in_its_folder_to_the_same_results(study, tmp_path):
     for name in (name for own, name in TABLES if own == study):
         columns = list(stored(study / "out", name).columns)
         assert list(stored(tmp_path / "out", name).columns[: len(columns)]) == columns
-        pd.testing.assert_frame_equal(getattr(after, name)[columns], getattr(before, name)[columns])
+        now, then = (getattr(results, name)[columns] for results in (after, before))
+        # The set-specific p-values moved in 0.3.0. The hits and everything that describes them did not.
+        moved = now.columns.intersection(["specific_pvalue", "specific_qvalue"])
+        pd.testing.assert_frame_equal(now.drop(columns=moved), then.drop(columns=moved))
+        pd.testing.assert_frame_equal(now[moved] <= 0.05, then[moved] <= 0.05)

@@ -20,7 +20,7 @@ def test_three_tcga_cohorts(real_data, tmp_path):
     # Every set differs, so it takes the set-specific test to single some out.
     assert rows["qvalue_replicated"].le(0.05).all()
     replicated = rows[rows["specific_qvalue_replicated"] <= 0.05]
-    assert 5 <= len(replicated) <= 25 and "HALLMARK_E2F_TARGETS" in replicated.index
+    assert 15 <= len(replicated) <= 35 and "HALLMARK_E2F_TARGETS" in replicated.index
     first = rows.loc[rows["specific_pvalue_replicated"].idxmin()]
     assert first.name == "HALLMARK_EPITHELIAL_MESENCHYMAL_TRANSITION"
     assert list(first[["specific_direction", "specific_change", "specific_group"]]) == ["agree", "gained", "tumour"]

@@ -1,8 +1,7 @@
 """The test of many sets in one matrix: its two parts, their combination, and the direction of each change."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from covgenes._resampling.blas import serial_blas, worker_threads
 from covgenes._resampling.design import Design, codes
 from covgenes.errors import InputError
 from covgenes.stats.specific.background import among_random, has_background, random_sets
-from covgenes.stats.specific.coupling import Comparison, Scores
+from covgenes.stats.specific.distance import Comparison, Scores
 from covgenes.stats.specific.ustatistic import contrasts, tail
 from covgenes.stats.specific.views import both_views, tamed, uncorrelated
 
@@ -21,6 +20,7 @@ PARTS = np.array(["local", "stands out"])
 SHARES = np.array([[0.75], [0.25]])  # of the level; the local part finds most changes
 BOTH_BELOW = 0.01
 SETS_AT_ONCE = 8
+VALUES_AT_ONCE = 2**18  # so that a lot stays in the processor's cache
 
 
 def obstacle(values: np.ndarray, design: Design) -> str | None:
@@ -88,7 +88,8 @@ def specific_test(values: np.ndarray, design: Design, sets: Sequence[np.ndarray]
         comparison = Comparison(contrasts(design), strata, design.units)
         chosen = [sets[i] for i in tested.tolist()]
         random = random_sets(np.array([len(members) for members in chosen]), len(values))
-        parts = [_part(view, comparison, chosen, random, pool) for view in both_views(rows, strata, design.units)]
+        views = both_views(rows, strata, design.units)
+        parts = [_part(comparison.scaled(view), len(kept), chosen, random, pool) for view in views]
     z, pvalues, products = (np.stack(found) for found in zip(*parts, strict=True))
 
     weighted, larger = pvalues / SHARES, pvalues.max(axis=0)
@@ -96,7 +97,7 @@ def specific_test(values: np.ndarray, design: Design, sets: Sequence[np.ndarray]
     ends = np.arange(len(design.sizes)) if design.trait is None else [0, -1]
     change, group = changes(products[best][:, ends][:, :, ends])
     table.loc[tested, "statistic"] = z[best]
-    table.loc[tested, "pvalue"] = np.minimum(weighted[best], larger)  # Simes' rule, with weights
+    table.loc[tested, "pvalue"] = 1 / (1 / weighted).sum(axis=0)  # their weighted harmonic mean
     table.loc[tested, "part"] = np.where(larger <= BOTH_BELOW, "both", PARTS[best[0]])
     table.loc[tested, "change"] = change
     table.loc[tested, "group"] = group if design.trait is None else 0
@@ -112,18 +113,34 @@ def _strata(design: Design) -> np.ndarray:
 
 
 def _part(
-    view: np.ndarray, comparison: Comparison, sets: list[np.ndarray], random: dict[int, list], pool: Executor
+    scores: Callable[[list[np.ndarray]], Scores],
+    n_rows: int,
+    sets: list[np.ndarray],
+    random: dict[int, list],
+    pool: Executor,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A set must differ, and differ more than random sets do: its p-value is the larger of the two."""
 
     def score(many: list[np.ndarray]) -> Scores:
-        pieces = (many[start : start + SETS_AT_ONCE] for start in range(0, len(many), SETS_AT_ONCE))
-        return Scores(*map(np.concatenate, zip(*pool.map(partial(comparison.scores, view), pieces), strict=True)))
+        lots = _lots(many, n_rows)
+        found = pool.map(scores, ([many[i] for i in lot] for lot in lots))
+        places = np.argsort(np.concatenate(lots))
+        return Scores(*(np.concatenate(column)[places] for column in zip(*found, strict=True)))
 
     z, skewness, products = score(sets)
     sizes = np.array([len(members) for members in sets])
     standing = among_random(z, sizes, list(random), [score(drawn).z for drawn in random.values()])
     return z, np.maximum(tail(z, skewness), standing), products
+
+
+def _lots(sets: list[np.ndarray], n_rows: int) -> list[np.ndarray]:
+    """The sets' places, in lots of one size."""
+    sizes, lots = np.array([len(members) for members in sets]), []
+    for size in np.unique(sizes):
+        alike = np.flatnonzero(sizes == size)
+        step = np.clip(VALUES_AT_ONCE // (n_rows * size), 1, SETS_AT_ONCE)
+        lots += np.split(alike, range(step, len(alike), step))
+    return lots
 
 
 def changes(products: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -44,6 +44,10 @@ class UStatistic:
         # Centring costs the variance three degrees of freedom, unless it cancels within subjects.
         uncancelled = np.square(owners.T @ weights).sum() / max(np.square(owners.T @ np.abs(weights)).sum(), 1e-30)
         self.correction = 1 + 3 * float(uncancelled) / (owners.shape[1] - 3)
+        # Each pair of subjects' share of the variance, if all rows are alike.
+        shares = owners.T @ (np.square(self.weights) * self.apart) @ owners
+        self.pooling = np.divide(shares.sum(), shares, np.zeros_like(shares), where=shares > 1e-9 * shares.max())
+        self.pooling /= max(np.count_nonzero(self.pooling), 1)
 
     def terms(self, kernels: np.ndarray) -> np.ndarray:
         """Sets x subjects x subjects: the kernels, centred, weighted and summed within subjects.
@@ -73,6 +77,16 @@ class UStatistic:
         paths = terms @ terms
         sums = [np.einsum("sij->si", terms), np.einsum("sii->si", paths), np.einsum("sij,sij->si", paths, terms)]
         return np.array(sums, float).sum(axis=2) * [[1], [2 * self.correction], [8 * self.correction**1.5]]
+
+    def pooled_variance(self, terms: np.ndarray) -> np.ndarray:
+        """For each set, the sum's variance if all rows vary alike: every pair of subjects has an equal say in it.
+
+        Parameters
+        ----------
+        terms
+            From `terms`.
+        """
+        return 2 * self.correction * np.einsum("sij,ij->si", np.square(terms), self.pooling).sum(axis=1, dtype=float)
 
 
 def standardised(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -12,6 +12,7 @@ from covgenes.stats.specific.dilution import tight_pairs, undiluted
 CLIP = 2.5
 FEATURES_PER_AXIS = 20
 MOST_AXES = 256
+BEFORE_WHITENING, AFTER_WHITENING = 0.6, 0.5  # the powers of what the axes leave, by which features are divided
 
 
 def tamed(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
@@ -33,12 +34,17 @@ def tamed(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
 
 
 def _tamed(x: np.ndarray) -> np.ndarray:
-    middle = np.median(x, axis=1, keepdims=True)
+    middle = _median(x)
     x = x - middle
     spread = x.std(axis=1, keepdims=True)
-    limit = CLIP * np.maximum(1.4826 * np.median(np.abs(x), axis=1, keepdims=True), spread / 2)
+    limit = CLIP * np.maximum(1.4826 * _median(np.abs(x)), spread / 2)
     x = np.clip(x, -limit, limit) * (spread > 1e-12 * np.abs(middle))
     return unit(x - x.mean(axis=1, keepdims=True))
+
+
+def _median(x: np.ndarray) -> np.ndarray:
+    """Of each feature. NumPy sorts several times faster than it finds a median."""
+    return np.sort(x, axis=1)[:, [(x.shape[1] - 1) // 2, x.shape[1] // 2]].mean(axis=1, keepdims=True)
 
 
 def unit(x: np.ndarray, strata: np.ndarray | None = None) -> np.ndarray:
@@ -52,11 +58,20 @@ def unit(x: np.ndarray, strata: np.ndarray | None = None) -> np.ndarray:
         The stratum of each row, as codes from 0. By default there is one.
     """
     strata = np.zeros(x.shape[1], int) if strata is None else strata
-    spread = _spreads(x, strata)
+    spread = spreads(x, strata)
     return x / np.where(spread > 0, spread, 1)[:, strata]
 
 
-def _spreads(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
+def spreads(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    """Features x strata: the root mean squares.
+
+    Parameters
+    ----------
+    x
+        Features x rows.
+    strata
+        The stratum of each row, as codes from 0.
+    """
     indicators = np.eye(strata.max() + 1, dtype=x.dtype)[strata]
     return np.sqrt(np.square(x) @ indicators / indicators.sum(axis=0))
 
@@ -118,11 +133,27 @@ def whitened(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
     strata
         The stratum of each row, as codes from 0.
     """
-    varies = (_spreads(x, strata) > 0)[:, strata]
     for _ in range(2):
-        power, axes = leading_axes(x, min(max(len(x) // FEATURES_PER_AXIS, 2), MOST_AXES))
-        x = unit((x - (x @ axes * (1 - np.sqrt(power[-1:] / power))) @ axes.T) * varies, strata)
+        x = unit(_shrunk(x, strata), strata)
     return x
+
+
+def _local(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    """Whitened rows, with each stratum's scale between a feature's whole spread and what the axes leave of it."""
+    # Whitened on the whole spread, a module varies less between strata than by chance; on what is left, more.
+    shrunk = _shrunk(_partly_scaled(x, spreads(_shrunk(x, strata), strata) ** BEFORE_WHITENING, strata), strata)
+    # Full scaling would now shrink the features of a new programme, and none would swell those that lost their ties.
+    return _partly_scaled(shrunk, spreads(shrunk, strata) ** AFTER_WHITENING, strata)
+
+
+def _partly_scaled(x: np.ndarray, scales: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    return unit(x / np.where(scales > 0, scales, 1)[:, strata])
+
+
+def _shrunk(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    varies = (spreads(x, strata) > 0)[:, strata]
+    power, axes = leading_axes(x, min(max(len(x) // FEATURES_PER_AXIS, 2), MOST_AXES))
+    return (x - (x @ axes * (1 - np.sqrt(power[-1:] / power))) @ axes.T) * varies
 
 
 def both_views(rows: np.ndarray, strata: np.ndarray, subjects: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -136,13 +167,13 @@ def both_views(rows: np.ndarray, strata: np.ndarray, subjects: np.ndarray) -> tu
         The stratum and the subject of each row, as codes from 0.
     """
     plain = unit(rows, strata)
-    local = whitened(plain, strata)
-    pairs = tight_pairs(local, strata, subjects)
+    local = _local(plain, strata)
+    pairs = tight_pairs(unit(local, strata), strata, subjects)
     return undiluted(local, strata, pairs), undiluted(plain, strata, pairs)
 
 
 def local_view(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
-    """The real samples with the genome-wide structure taken out, as the local part of the test sees them.
+    """The real samples with the genome-wide structure taken out, to describe what the local part of the test found.
 
     Parameters
     ----------

@@ -7,6 +7,7 @@ import pytest
 from covgenes import InputError
 from covgenes._resampling.design import Design
 from covgenes.stats.specific import local_view, obstacle, specific_test
+from covgenes.stats.specific.views import _local, tamed
 
 SETS = list(np.arange(800).reshape(40, 20))
 
@@ -54,6 +55,25 @@ def test_a_group_spoilt_throughout_singles_nothing_out(spoil):
     else:
         x[:, :1] += 4 * spread * rng.normal(size=(1200, 1))
     assert specific_test(x, Design.of([80, 80]), SETS)["pvalue"].min() > 0.05 / len(SETS)
+
+
+def test_a_programme_switched_on_in_a_third_of_a_set_is_found_in_small_groups():
+    x, rng = genome(40)
+    for members in SETS[20:30]:
+        x[members[:7], 20:] += 2.5 * rng.normal(size=20)
+    assert specific_test(x, Design.of([20, 20]), SETS)["pvalue"][20:30].median() < 0.001
+
+
+@pytest.mark.parametrize(
+    "design",
+    [Design.of([40, 40]), Design.of([40, 40], subjects=[*range(40)] * 2), Design.of([80], trait=np.arange(80))],
+    ids=["groups", "pairs", "trait"],
+)
+def test_level_on_modules(design):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(6000, 80)) + rng.normal(size=(600, 80)).repeat(10, axis=0)
+    pvalues = specific_test(x, design, list(np.arange(6000).reshape(600, 10)))["pvalue"]
+    assert 0.025 <= np.mean(pvalues <= 0.05) <= 0.065
 
 
 def test_pairs_cancel_what_a_subject_brings_to_both_groups():
@@ -104,6 +124,26 @@ def test_obstacles(n_features, design, words):
     assert words in obstacle(x, design)
     with pytest.raises(InputError, match=words):
         specific_test(x, design, SETS[:2])
+
+
+def test_the_local_rows_by_their_formula():
+    x, sides = genome(30)[0][:200], [np.s_[:, :12], np.s_[:, 12:]]
+
+    def spreads(y):
+        return np.hstack(
+            [np.broadcast_to(np.mean(y[side] ** 2, axis=1, keepdims=True) ** 0.5, y[side].shape) for side in sides]
+        )
+
+    def shrunk(y):
+        left, lengths, right = np.linalg.svd(y, full_matrices=False)
+        return left * np.minimum(lengths, lengths[9]) @ right
+
+    plain = tamed(x, [12, 18]).astype(float)
+    rescaled = plain / spreads(shrunk(plain)) ** 0.6
+    expected = shrunk(rescaled / rescaled.std(axis=1, keepdims=True))
+    expected /= spreads(expected) ** 0.5
+    found = _local(plain, np.repeat([0, 1], [12, 18]))
+    np.testing.assert_allclose(found, expected / expected.std(axis=1, keepdims=True), atol=1e-3)
 
 
 def test_local_view_drops_a_batch_and_keeps_a_module():

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from covgenes._resampling.design import Design
-from covgenes.stats.specific import coupling
+from covgenes.stats.specific import distance
 from covgenes.stats.specific.ustatistic import contrasts
 
 
 def scores(x, design, sets):
-    return coupling.Comparison(contrasts(design), design.labels, design.units).scores(x.astype(np.float32), sets)
+    return distance.Comparison(contrasts(design), design.labels, design.units).scores(x.astype(np.float32), sets)
 
 
 def test_score_by_brute_force():
@@ -40,9 +40,17 @@ def test_blocks_of_subjects_come_close_to_the_exact_form(design, monkeypatch):
     rng, n = np.random.default_rng(0), len(design.labels)
     x = rng.normal(size=(700, n)) + 0.4 * rng.normal(size=n) * (1 + (design.labels == 0))
     sets = [np.arange(size) for size in (15, 80, 700)]
-    monkeypatch.setattr(coupling, "SLAB", 64)
+    monkeypatch.setattr(distance, "SLAB", 64)
     cheap = scores(x, design, sets)
-    monkeypatch.setattr(coupling, "EXACT_UP_TO", n)
+    monkeypatch.setattr(distance, "EXACT_UP_TO", n)
     exact = scores(x, design, sets)
     np.testing.assert_allclose(cheap.z, exact.z, rtol=0.15)
     np.testing.assert_allclose(cheap.skewness, exact.skewness, rtol=0.3)
+
+
+@pytest.mark.parametrize("n_features", [7, 40], ids=["by features", "by rows"])
+def test_the_whole_sum_by_brute_force(n_features, monkeypatch):
+    monkeypatch.setattr(distance, "SLAB", 4)
+    x, weights = np.random.default_rng(0).normal(size=(n_features, 30)), contrasts(Design.of([8, 10, 12]))
+    expected = sum(np.sum(((x[a] * x[b]) @ weights) ** 2) for a, b in permutations(range(n_features), 2))
+    assert distance._squared_contrast(x, weights) == pytest.approx(expected)
