@@ -13,4 +13,4 @@ with suppress(ModuleNotFoundError):  # the Snakemake catalog lints the workflow 
 
     # The names in __init__.pyi are imported on first use, since each job of the workflow needs only a part of them.
     __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
-    __all__ = [name for name in _names if name not in ("io", "plots", "report")]
+    __all__ = [name for name in _names if name not in ("datasets", "io", "plots", "report")]

@@ -1,3 +1,4 @@
+from . import datasets as datasets
 from . import io as io
 from . import plots as plots
 from . import report as report
@@ -48,5 +49,6 @@ from .stats.zheng import zheng as zheng
 from .stats.zheng import zheng_dense as zheng_dense
 from .stats.zheng_power import zheng_optimal_weights as zheng_optimal_weights
 from .stats.zheng_power import zheng_power as zheng_power
+from .writing import write_results as write_results
 
 __version__: str

@@ -11,11 +11,14 @@ import pandas as pd
 from covgenes._core import layout, staleness
 from covgenes._core.columns import FLAG_OR_EMPTY, TABLES, TEXT, Table
 from covgenes._core.provenance import FORMAT, migrate_provenance
+from covgenes._core.storable import storable
+from covgenes._explain.digest import Digest
 from covgenes._explain.genes import gene_table, pair_table
 from covgenes.errors import InputError, warn
 
 if TYPE_CHECKING:
     from anndata import AnnData
+    from numpy.typing import ArrayLike
 
 # A spreadsheet takes such text for a formula, unless an apostrophe leads. Text that has apostrophes
 # there already gets one more, so that reading can always take one off.
@@ -30,9 +33,12 @@ def _empty(table: str) -> pd.DataFrame:
     return pd.DataFrame(columns=list(TABLES[table].types))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Results:
-    """What a run wrote to ``results/``, as `read_results` returns it.
+    """Every table of a run, as `read_results` returns them, or `screen` with ``full=True``.
+
+    It prints as a short summary of the findings, and shows its leading hits as a table in Jupyter. Each table is a
+    DataFrame that can be put in ``adata.uns`` and saved. `write_results` writes the command's folder and report.
 
     Attributes
     ----------
@@ -62,6 +68,9 @@ class Results:
         One row for each contrast, module and member. It is empty unless the run was asked for ``modules``.
     gene_tests
         With those, a test of each feature's coupling to its partners, most significant first.
+    members
+        From `covgenes.screen` only: for each contrast, the columns of its matrix that each tested
+        (collection, set_id) holds.
     """
 
     gene_sets: pd.DataFrame
@@ -77,6 +86,16 @@ class Results:
     matrices: dict[str, "AnnData"] = field(default_factory=dict)
     modules: pd.DataFrame = field(default_factory=lambda: _empty("modules"))
     gene_tests: pd.DataFrame = field(default_factory=lambda: _empty("gene_tests"))
+    members: dict[str, dict[tuple[str, str], "ArrayLike"]] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return self._digest().text()
+
+    def _repr_html_(self) -> str:
+        return self._digest().html()
+
+    def _digest(self) -> Digest:
+        return Digest.of(self.gene_sets, self.provenance, self.out_of_date, can_write=bool(self.matrices))
 
 
 def genes_of(results: Results) -> pd.DataFrame:
@@ -87,6 +106,12 @@ def genes_of(results: Results) -> pd.DataFrame:
 def pairs_of(results: Results) -> pd.DataFrame:
     """A row for each contrast and top pair of a hit, strongest first."""
     return pair_table(*_of_hits(results))
+
+
+def members_by_set(columns: Any, rows: Any) -> dict[tuple[str, str], "ArrayLike"]:
+    """One contrast's `Results.members`, from its tested sets' columns and the table of all its sets."""
+    places = zip(rows["collection"], rows["set_id"], rows["tested"], strict=True)
+    return {(collection, set_id): columns[place] for collection, set_id, place in places if place >= 0}
 
 
 def _of_hits(results: Results) -> tuple[pd.DataFrame, pd.DataFrame, float, pd.DataFrame]:
@@ -112,7 +137,8 @@ def read_results(folder: str | Path) -> Results:
     by_name = {name: _read_table(path, TABLES[name]) for name, path in paths.items()}
     if "genes" not in by_name:
         by_name["genes"] = gene_table(by_name["gene_sets"], by_name["drivers"], provenance["config"]["fdr"])
-    return Results(**by_name, provenance=provenance, out_of_date=staleness.is_marked(folder))
+    tables = {name: storable(table) for name, table in by_name.items()}
+    return Results(**tables, provenance=provenance, out_of_date=staleness.is_marked(folder))
 
 
 def read_matrix(folder: str | Path, contrast: str) -> "AnnData":

@@ -11,8 +11,10 @@ import pandas as pd
 
 from covgenes._core.provenance import provenance
 from covgenes._core.schema import checked, closed, parameters_text, pick, rules_of
+from covgenes._core.storable import storable
 from covgenes._explain import explanation
 from covgenes._explain.tables import Findings, all_tables, joined
+from covgenes._messages.in_python import in_words_of_screen
 from covgenes._prepare.arguments import GeneSets, Study, as_collections, as_study
 from covgenes._prepare.contrast import prepare
 from covgenes._screen import rounds
@@ -20,8 +22,8 @@ from covgenes._screen.adjustment import adjust
 from covgenes._screen.discovery import discover
 from covgenes._screen.notes import take_notes
 from covgenes._screen.splitting import split
-from covgenes.errors import InputError, nearest, noting_warnings
-from covgenes.results import Results
+from covgenes.errors import InputError, nearest
+from covgenes.results import Results, members_by_set
 from covgenes.settings import Contrast, Preprocessing, Reporting, Testing
 from covgenes.stats.arguments import Rng, check_count, seed_from
 
@@ -37,6 +39,7 @@ class ScreenOptions(TypedDict, total=False):
     # generated: screen-options
     samples: pd.DataFrame | None
     layer: str | None
+    gene_symbols: str | None
     preprocessing: Preprocessing | None
     max_missing: float | None
     explain: bool
@@ -87,6 +90,7 @@ def screen(
     *,
     samples: pd.DataFrame | None = None,
     layer: str | None = None,
+    gene_symbols: str | None = None,
     preprocessing: Preprocessing | None = None,
     max_missing: float | None = None,
     explain: bool = True,
@@ -107,13 +111,18 @@ def screen(
     group_by
         The column of the phenotypes that holds the groups, or the trait.
     gene_sets
-        Names and their members; or files; or ``"modules"``, to find sets in the data; or the built-in ``"go_bp"``,
-        ``"go_cc"``, ``"go_mf"`` and ``"chromosomes"``; or what `covgenes.read_collections` returns; or a list of these;
-        or None, to test the whole matrix as one set. Each collection is adjusted on its own.
+        ``"modules"``, to find sets in the data; the built-in ``"go_bp"``, ``"go_cc"``, ``"go_mf"`` or
+        ``"chromosomes"``; a file; a mapping of names to members; a DataFrame with the columns ``source`` (the set) and
+        ``target`` (the gene), as decoupler gives; or what `covgenes.read_collections` returns. A list may mix these,
+        and each collection is adjusted on its own. With None, the whole matrix is tested as one set. A DataFrame's
+        ``weight`` is not used, except that a gene of weight 0 is no member.
     samples
         The phenotypes of a DataFrame, with a row for each sample. It is not needed if the DataFrame holds them.
     layer
         Which values of an AnnData to test: ``"X"`` (the default), ``"raw"`` or a layer's name.
+    gene_symbols
+        The column of ``adata.var`` that set members are matched to, and that the results show as symbols. Common ids
+        of human and mouse genes match without it.
     preprocessing
         The transform, filters and collapse rule. By default only constant features and those with missing
         values are dropped.
@@ -154,8 +163,8 @@ def screen(
     threads = available_cores() if threads is None else threads
     check_count(threads, "threads")
 
-    with noting_warnings() as warned:
-        prepared = prepare(as_study(adata, samples, contrast, layer), contrast, preprocessing)
+    with in_words_of_screen() as warned:
+        prepared = prepare(as_study(adata, samples, contrast, layer, gene_symbols), contrast, preprocessing)
         collections = as_collections(gene_sets)
         discovered = {}
         if any(collection.is_to_be_found for collection in collections):
@@ -163,16 +172,21 @@ def screen(
             discovered = discover(prepared, collections, *limits, threads)
         plan = split(prepared, collections, testing, discovered.get("modules"))
     parts = rounds.run_all(plan.task, threads, sys.stderr if progress else None)
-    with noting_warnings() as also_warned:
+    with in_words_of_screen() as also_warned:
         table = adjust(prepared, plan.task, plan.rows, parts, fdr, threads)
         found = explanation.explain(prepared, plan.task, table, fdr, threads, describe=explain)
     if not full:
-        return joined([found], "gene_sets")
+        return storable(joined([found], "gene_sets"))
 
     notes = take_notes(prepared, collections, plan, warned | also_warned) | found.notes
     config = asdict(preprocessing) | asdict(testing) | {"fdr": fdr, "contrasts": [asdict(contrast)]}
     tables = all_tables([Findings(found.tables | discovered)], fdr)
-    return Results(**tables, provenance=provenance(config, [notes]), matrices={contrast.name: prepared})
+    return Results(
+        **{name: storable(table) for name, table in tables.items()},
+        provenance=provenance(config, [notes]),
+        matrices={contrast.name: prepared},
+        members={contrast.name: members_by_set(plan.task.members, plan.rows)},
+    )
 
 
 def available_cores() -> int:

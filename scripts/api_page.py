@@ -10,7 +10,7 @@ from doc_tables import DOCS
 import covgenes
 
 PAGE = DOCS / "api.md"
-MODULES = (covgenes, covgenes.io, covgenes.plots, covgenes.report)
+MODULES = (covgenes, covgenes.datasets, covgenes.io, covgenes.plots, covgenes.report)
 INTRODUCTION = """# Python API
 
 Start with [`screen`](#screen), which runs a whole study in memory, or [`compare`](#compare), which tests one set.

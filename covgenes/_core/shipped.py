@@ -1,4 +1,4 @@
-"""The gene-set collections that come with the package, and can be asked for by name."""
+"""The gene-set collections and studies that come with the package, and can be asked for by name."""
 
 from pathlib import Path
 
@@ -6,6 +6,8 @@ ARMS = "chromosomes"
 NAMES = ("go_bp", "go_cc", "go_mf", ARMS)
 _RELEASE = "2022-07-01"
 _FOLDER = Path(__file__).resolve().parents[1] / "gene_sets"
+# The folders of the studies that come with it. Each has its credits in a README.
+STUDIES = {"leukaemia": _FOLDER.with_name("example"), "lung": _FOLDER.with_name("example_lung")}
 GENE_IDS = _FOLDER / "gene_ids.tsv.gz"
 
 

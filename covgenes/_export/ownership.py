@@ -15,11 +15,11 @@ _OF_A_RUN = [*layout.TABLES, layout.REPORT, layout.WORKBOOK, layout.NETWORK, lay
 _OF_A_RUN += ["work/study.h5ad", "work/contrasts", "logs/load.log", "logs/tables.log", "logs/report.log"]
 
 
-def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
+def refuse_to_overwrite(folder: Path, names: Iterable[str], argument: str = "--out") -> None:
     """Stop if any of these paths, which the caller would write and does not know as its own, is in the folder."""
     if taken := [name for name in names if os.path.lexists(folder / name)]:
         raise InputError(
-            f"--out: {folder} holds {examples(taken)}, which this command did not write and would overwrite. "
+            f"{argument}: {folder} holds {examples(taken)}, which this command did not write and would overwrite. "
             "Choose another folder, or move what is in the way."
         )
 
@@ -33,16 +33,16 @@ def own_provenance(path: Path) -> dict[str, Any]:
         return {}
 
 
-def check_run_folder(folder: Path, inputs: Collection[str] = ()) -> None:
+def check_run_folder(folder: Path, inputs: Collection[str] = (), argument: str = "--out") -> None:
     """A run may replace an earlier run of ours, finished or not, and nothing else."""
     provenance = own_provenance(folder / layout.PROVENANCE)
     if provenance and not staleness.is_marked(folder):  # an older format had fewer tables
         newer = [name for name, table in TABLES.items() if table.since_format > provenance.get("format", FORMAT)]
-        refuse_to_overwrite(folder, [f"results/{name}.tsv" for name in newer])
+        refuse_to_overwrite(folder, [f"results/{name}.tsv" for name in newer], argument)
     elif not (
         provenance or os.path.lexists(folder / layout.RECORDED) or _is_own_config(folder / layout.RESOLVED_CONFIG)
     ):
-        refuse_to_overwrite(folder, _OF_A_RUN)
+        refuse_to_overwrite(folder, _OF_A_RUN, argument)
     if str((folder / layout.MODULES).resolve()) in inputs:
         raise InputError(f"--out: this run would replace its input {folder / layout.MODULES}. Choose another folder.")
 

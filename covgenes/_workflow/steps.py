@@ -157,21 +157,10 @@ def html_report(job: Job) -> None:
 
 
 def export(job: Job) -> None:
-    from covgenes._export.figures import write_figures
-    from covgenes._export.gmt import write_modules
-    from covgenes._export.network import write_network
-    from covgenes._export.workbook import write_workbook
+    from covgenes._export.run import write_exports
     from covgenes.results import read_results
 
-    results = read_results(job.folder)
-    writers: dict[str, Callable[[Path], object]] = {
-        layout.WORKBOOK: partial(write_workbook, results),
-        layout.NETWORK: partial(write_network, results),
-        layout.FIGURES: lambda folder: write_figures(results, _matrices(job), folder),
-    }
-    if len(results.modules):
-        writers[layout.MODULES] = partial(write_modules, results)
-    exports.write(job.folder, writers)
+    write_exports(read_results(job.folder), partial(_matrices, job), job.folder)
     job.output.exported.touch()
 
 
@@ -192,10 +181,9 @@ def _matrices(job: Job) -> dict[str, Any]:
 def _members(task: Path, sets: Path) -> dict[tuple[str, str], Any]:
     """The matrix's columns that each tested set holds."""
     from covgenes._screen.task import Task
+    from covgenes.results import members_by_set
 
-    columns, rows = Task.open(task).members, _read(sets)
-    places = zip(rows["collection"], rows["set_id"], rows["tested"], strict=True)
-    return {(collection, set_id): columns[place] for collection, set_id, place in places if place >= 0}
+    return members_by_set(Task.open(task).members, _read(sets))
 
 
 def _read(path: Path) -> Any:

@@ -1,7 +1,8 @@
 """The report's figures, for notebooks and papers.
 
-Those for print return a `Drawing`, which saves itself as PDF, SVG or PNG. The others are interactive, and return a
-`plotly.graph_objects.Figure`.
+Those for print return a `Drawing`, which saves itself as PDF, SVG or PNG; those of one panel also take `ax`, to
+draw within a figure of your own. The others are interactive, and return a `plotly.graph_objects.Figure`. Both kinds
+show themselves in Jupyter.
 """
 
 import inspect

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from covgenes.errors import InputError
 from covgenes.plots.formats.artists import as_figure
+from covgenes.plots.formats.axes import draw_on
 from covgenes.plots.formats.pdf import write_pdf
 from covgenes.plots.formats.svg import as_svg
 from covgenes.plots.marks import Box, Dot, Line, Mark, Part, Text
@@ -46,6 +47,7 @@ class Drawing:
     caption: str = ""
     parts: list[Part] = field(default_factory=list, repr=False)
     panels: list[Panel] = field(default_factory=list, repr=False, kw_only=True)
+    _is_on_axes: bool = field(default=False, init=False, repr=False, compare=False)
 
     def add(self, *marks: Mark, hint: str = "", key: Hashable = None) -> None:
         self.parts.append(Part(marks, hint, key))
@@ -96,5 +98,18 @@ class Drawing:
         """A new Matplotlib figure to change, with an Axes for each panel."""
         return as_figure(self)
 
-    def _repr_svg_(self) -> str:
-        return self.svg()
+    def on(self, ax: Axes | None) -> "Drawing":
+        """Draw a figure of one panel on Matplotlib axes, scaled to fit their place with its labels and its key.
+
+        Parameters
+        ----------
+        ax
+            The axes. With None, nothing is drawn.
+        """
+        if ax is not None:
+            draw_on(self, ax)
+            self._is_on_axes = True
+        return self
+
+    def _repr_svg_(self) -> str | None:
+        return None if self._is_on_axes else self.svg()  # a notebook shows the axes' own figure

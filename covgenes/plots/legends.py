@@ -13,7 +13,7 @@ from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from covgenes.plots import fonts
 from covgenes.plots.fonts import SMALL
-from covgenes.plots.style import dot, shifted
+from covgenes.plots.style import ZOOM, dot, shifted
 
 Entry = tuple[dict[str, Any], str]  # the arguments of a Line2D, and what it means
 _PAD, _GAP, _ROW = 2.5, 7, 9
@@ -45,7 +45,7 @@ class Legend:
             bbox_to_anchor=(0, 0),
             bbox_transform=shifted(ax, corner, self._indent, SMALL / 2),
             ncols=self._n_columns,
-            fontsize=SMALL,
+            fontsize=SMALL * ZOOM.get(),
             frameon=False,
             borderpad=0,
             borderaxespad=0,
@@ -65,7 +65,7 @@ def swatch(colour: str) -> dict[str, Any]:
 def colour_bar(ax: Axes, right: float, below: float, title: str, scale: tuple[str, ...], ends: Sequence[str]) -> None:
     """A title, and right of it a bar with `ends` spread beneath. It reaches 12 points further down."""
     corner = ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
-    points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + corner
+    points = Affine2D().scale(ZOOM.get() / 72) + ax.figure.dpi_scale_trans + corner
     ax.text(right, -below, title, size=SMALL, va="center", transform=points)
     inset = ax.inset_axes((right + fonts.width(title, SMALL) + 5, -below - 2.2, 56, 4.4), transform=points)
     steps = LinearSegmentedColormap.from_list("", scale, 29)  # with 50 or more, the bar would be a bitmap

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from matplotlib.axes import Axes
+
 from covgenes.plots.described_sets import Described, key_of
 from covgenes.plots.deviations import draw_spreads
 from covgenes.plots.dots import N_LISTED, draw_dots
@@ -36,7 +38,7 @@ def overview(results: Results, contrast: str | None = None, *, most: int = N_LIS
     return draw_overview(described, described.contrast(contrast), most)
 
 
-def dot_plot(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+def dot_plot(results: Results, contrast: str | None = None, *, most: int = N_LISTED, ax: Axes | None = None) -> Drawing:
     """The leading distinct hits with their effect size, size and q-value. Set-specific hits come first.
 
     Parameters
@@ -47,12 +49,14 @@ def dot_plot(results: Results, contrast: str | None = None, *, most: int = N_LIS
         Its name, if there are several.
     most
         How many distinct hits to list.
+    ax
+        Matplotlib axes to draw on, as a panel of your own figure. The plot is scaled to fit their place.
     """
     described = Described(results)
-    return draw_dots(described, described.contrast(contrast), most)
+    return draw_dots(described, described.contrast(contrast), most).on(ax)
 
 
-def hit_map(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+def hit_map(results: Results, contrast: str | None = None, *, most: int = N_LISTED, ax: Axes | None = None) -> Drawing:
     """The best 60 hits as dots, joined where they share genes.
 
     Parameters
@@ -63,12 +67,16 @@ def hit_map(results: Results, contrast: str | None = None, *, most: int = N_LIST
         Its name, if there are several.
     most
         How many distinct hits to number, as `dot_plot` does, and to name where there is room.
+    ax
+        Matplotlib axes to draw on, as a panel of your own figure. The plot is scaled to fit their place.
     """
     described = Described(results)
-    return draw_map(described, described.contrast(contrast), most)
+    return draw_map(described, described.contrast(contrast), most).on(ax)
 
 
-def module_map(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
+def module_map(
+    results: Results, contrast: str | None = None, *, most: int = N_LISTED, ax: Axes | None = None
+) -> Drawing:
     """Each module's mean correlation in one group against the other, with the leading hits named.
 
     Parameters
@@ -79,12 +87,14 @@ def module_map(results: Results, contrast: str | None = None, *, most: int = N_L
         Its name, if there are several.
     most
         How many distinct hits to name.
+    ax
+        Matplotlib axes to draw on, as a panel of your own figure. The plot is scaled to fit their place.
     """
     described = Described(results)
-    return draw_modules(described, described.contrast(contrast), most)
+    return draw_modules(described, described.contrast(contrast), most).on(ax)
 
 
-def contrast_grid(results: Results, *, most: int = N_ROWS) -> Drawing:
+def contrast_grid(results: Results, *, most: int = N_ROWS, ax: Axes | None = None) -> Drawing:
     """The leading hits of all contrasts, with their q-values in each.
 
     Parameters
@@ -93,12 +103,14 @@ def contrast_grid(results: Results, *, most: int = N_ROWS) -> Drawing:
         From `read_results`, or from `screen` with ``full=True``.
     most
         How many sets to show.
+    ax
+        Matplotlib axes to draw on, as a panel of your own figure. The plot is scaled to fit their place.
     """
-    return draw_contrasts(Described(results), most)
+    return draw_contrasts(Described(results), most).on(ax)
 
 
 def pair_network(
-    results: Results, set_id: str, *, contrast: str | None = None, collection: str | None = None
+    results: Results, set_id: str, *, contrast: str | None = None, collection: str | None = None, ax: Axes | None = None
 ) -> Drawing:
     """A set's ten most changed pairs as a network, with gained, lost and reversed correlations told apart.
 
@@ -110,10 +122,12 @@ def pair_network(
         The id or the name of a described set.
     contrast, collection
         Their names, if the set could be in several.
+    ax
+        Matplotlib axes to draw on, as a panel of your own figure. The plot is scaled to fit their place.
     """
     described = Described(results)
     key = key_of(described.find(set_id, contrast, collection))
-    return draw_pairs(described.pairs(key), described.labels(key))
+    return draw_pairs(described.pairs(key), described.labels(key)).on(ax)
 
 
 def set_figure(
@@ -145,7 +159,12 @@ def set_figure(
 
 
 def variances(
-    adata: "AnnData", features: Sequence[str], *, group_by: str = "group", groups: Sequence[str] | None = None
+    adata: "AnnData",
+    features: Sequence[str],
+    *,
+    group_by: str = "group",
+    groups: Sequence[str] | None = None,
+    ax: Axes | None = None,
 ) -> Drawing:
     """Each feature's standard deviation in each group.
 
@@ -157,10 +176,12 @@ def variances(
         Ids from `adata.var_names`, or symbols from ``var["symbol"]``.
     group_by, groups
         The column of `obs` that holds the groups, and the ones to show; by default, all.
+    ax
+        Matplotlib axes to draw on, as a panel of your own figure. The plot is scaled to fit their place.
     """
     study = Grouped(adata, group_by, groups)
     columns = study.every_column(features)
-    return draw_spreads(study.take(columns), study.labels(columns), ONE_COLUMN)
+    return draw_spreads(study.take(columns), study.labels(columns), ONE_COLUMN).on(ax)
 
 
 def genome_wide(results: Results, contrast: str | None = None) -> Drawing:

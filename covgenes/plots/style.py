@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib.style
@@ -43,6 +44,9 @@ _SETTINGS: dict[Any, Any] = {
     **dict.fromkeys(["axes.labelpad", "axes.titlepad"], 3.5),
 }
 
+# How much larger than its printed size a panel is being drawn. Places beside an Axes follow it.
+ZOOM = ContextVar("zoom", default=1.0)
+
 
 @contextmanager
 def print_style() -> Iterator[None]:
@@ -53,7 +57,7 @@ def print_style() -> Iterator[None]:
 
 
 def shifted(ax: Axes, transform: Transform, right: float, up: float = 0) -> Transform:
-    return transform + ScaledTranslation(right / 72, up / 72, ax.figure.dpi_scale_trans)
+    return transform + ScaledTranslation(right * ZOOM.get() / 72, up * ZOOM.get() / 72, ax.figure.dpi_scale_trans)
 
 
 def margin_text(ax: Axes, right: float, y: float, text: str, side: int = 0, **style: Any) -> Text:

@@ -12,7 +12,7 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - openpyxl >=3.1
-  - pandas >=2.2
+  - pandas >=2.3
   - plotly >=6.0
   - pyyaml >=6.0
   - scipy >=1.13

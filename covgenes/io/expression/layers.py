@@ -13,11 +13,12 @@ from covgenes.io.annotation.gene_columns import genes_by_row, symbol_column
 from covgenes.io.expression.matrix import repeated_features_allowed, text_frame
 from covgenes.io.expression.not_genes import are_genes, type_column
 from covgenes.io.phenotypes import cell_texts
+from covgenes.io.text.column_names import find_column
 
 _VALUES_TO_JUDGE_BY = 2_000_000
 
 
-def from_anndata(adata: AnnData, layer: str | None = None) -> AnnData:
+def from_anndata(adata: AnnData, layer: str | None = None, gene_symbols: str | None = None) -> AnnData:
     """An AnnData in memory, by the rules for an h5ad file. It is not changed, and is copied no more than need be."""
     widths = dict.fromkeys(filter(None, adata.layers), adata.n_vars)
     widths |= {"X": adata.n_vars} if adata.X is not None else {}
@@ -28,15 +29,31 @@ def from_anndata(adata: AnnData, layer: str | None = None) -> AnnData:
     features, var = annotation_of(holder.var, adata.var), holder.var.copy()
     if layer is None:
         warn_of_better_layers("adata", values, features, widths)
-    if "symbol" not in var and (name := symbol_column(features.drop(columns="genes", errors="ignore"))):
+    if gene_symbols is not None:
+        genes = _genes_in_column(gene_symbols, features, adata.var)
+        var["genes"], var["symbol"] = (["\t".join(own) for own in genes], [" /// ".join(own) for own in genes])
+    elif "symbol" not in var and (name := symbol_column(features.drop(columns="genes", errors="ignore"))):
         var["symbol"] = [" /// ".join(genes) for genes in genes_by_row(features, name)]
     # What `load_study` made has been through these rules.
-    if not {"row", "genes"} <= set(var) and not (kept := are_genes(features, "adata")).all():
+    if not {"row", "genes"} <= set(holder.var) and not (kept := are_genes(features, "adata")).all():
         values, var = values[:, kept], var[kept]
-    if holder is adata and layer in (None, "X") and var.shape == adata.var.shape:
+    if holder is adata and layer in (None, "X") and gene_symbols is None and var.shape == adata.var.shape:
         return adata
     with repeated_features_allowed():
         return AnnData(values, obs=adata.obs.copy(), var=var, uns=dict(adata.uns))
+
+
+def _genes_in_column(column: str, features: pd.DataFrame, main: pd.DataFrame) -> list[list[str]]:
+    """`raw` lacks the columns that were added to the `main` var later; they serve if they cover its features."""
+    if main.index.is_unique and features.index.isin(main.index).all():
+        later = main[main.columns.difference(features.columns, sort=False)].reindex(features.index)
+        features = features.assign(**{str(name): cell_texts(cells) for name, cells in later.items()})
+    name = find_column(column, features.columns, "the var of the chosen layer (gene_symbols)")
+    features = features.assign(**{name: features[name].str.replace("\t", "///").replace("nan", "")})
+    genes = [list(dict.fromkeys(own)) for own in genes_by_row(features, name)]
+    if not any(genes):
+        raise InputError(f"gene_symbols: the column {name!r} of var names no gene.")
+    return genes
 
 
 def check_layer(where: object, layer: str, known: Collection[str]) -> None:
