@@ -30,8 +30,13 @@ class Found(NamedTuple):
     partners: Neighbours
 
 
-def find(pooled: Pooled, genes: np.ndarray, least: int, most: int | None, threads: int = 1) -> Found:
-    """`genes` numbers each feature's gene. Probes of one gene agree for a dull reason, so a module takes only one."""
+def find(
+    pooled: Pooled, genes: np.ndarray, least: int, most: int | None, threads: int = 1, filled: np.ndarray | None = None
+) -> Found:
+    """`genes` numbers each feature's gene. Probes of one gene agree for a dull reason, so a module takes only one.
+
+    `filled` is each feature's share of filled values.
+    """
     rows, largest = pooled.rows, max(MOST_SIZE, 2 * least)
     power, axes = leading_axes(rows, max(DEPTHS) + 1) if rows.any() else (np.ones(1), np.zeros((rows.shape[1], 1)))
     depths = [depth for depth in DEPTHS if not depth or depth * _ROWS_PER_AXIS <= min(pooled.worth, len(rows))]
@@ -39,8 +44,10 @@ def find(pooled: Pooled, genes: np.ndarray, least: int, most: int | None, thread
     kept = [(power[depth] / power[:depth]).astype(np.float32) for depth in depths if depth < len(power)]
     removed = [loadings[:, : len(share)] * np.sqrt(1 - share) for share in kept]
     neighbours = nearest(rows, removed, genes, N_PARTNERS, threads)
+    # A filled value adds no sample, and repeats the chance correlations of the measured ones.
+    worth = pooled.worth * (np.ones(len(rows)) if filled is None else (1 - filled) / (1 + filled))
     # About one feature in two screens would be tied this closely to a given sum by chance.
-    chance = np.tanh(-ndtri(0.25 / len(rows)) / np.sqrt(max(pooled.worth - 3, 1)))
+    chance = np.tanh(-ndtri(0.25 / len(rows)) / np.sqrt(np.maximum(worth - 3, 1)))
 
     found: list[Module] = []
     for share, near in zip(kept, neighbours, strict=True):
@@ -71,7 +78,7 @@ class _Grower:
     """Disjoint modules, from the tightest neighbourhood down."""
 
     def __init__(
-        self, rows: np.ndarray, near: Neighbours, genes: np.ndarray, chance: float, least: int, most: int
+        self, rows: np.ndarray, near: Neighbours, genes: np.ndarray, chance: np.ndarray, least: int, most: int
     ) -> None:
         self.rows, self.near, self.genes, self.chance, self.least, self.most = rows, near, genes, chance, least, most
         self.is_free = np.ones(len(rows), bool)
@@ -79,7 +86,8 @@ class _Grower:
     def modules(self) -> list[Module]:
         tightness = np.abs(self.near.correlations[:, : SEED_SIZE - 1]).mean(axis=1)
         found = []
-        for seed in np.argsort(-tightness, kind="stable")[: np.count_nonzero(tightness >= self.chance)]:
+        order = np.argsort(-tightness, kind="stable")
+        for seed in order[(tightness >= self.chance)[order]]:
             is_taken = ~self.is_free[self.near.features[seed, : SEED_SIZE - 1]]
             if self.is_free[seed] and is_taken.sum() <= 1 and len((grown := self._grown(seed)).members) >= self.least:
                 found.append(grown)
@@ -100,7 +108,7 @@ class _Grower:
             bar = SHARE_OF_BEST * np.abs(ties[best[:SEED_SIZE]]).mean()
             if not steps_left:  # a small, tight module is made up to the least size with the next best
                 bar = min(bar, np.abs(ties[best[: self.least][-1]]))
-            best = best[np.abs(ties[best]) >= max(self.chance, bar)]
+            best = best[np.abs(ties[best]) >= np.maximum(self.chance[candidates[best]], bar)]
             members, ties = candidates[best], ties[best]
             if len(members) < min(self.least, SEED_SIZE):
                 break

@@ -45,7 +45,8 @@ def discover(
     with serial_blas():
         comparing = coupled(seen)
         genes = pd.factorize(gene_names(prepared.var))[0]
-        found = finding.find(comparing.pooled, genes, min_size, max_size, threads)
+        filled = prepared.layers["filled"].mean(axis=0) if "filled" in prepared.layers else None
+        found = finding.find(comparing.pooled, genes, min_size, max_size, threads, filled)
         tests = comparing.of_features(found.partners.weights())
     if not found.modules:
         message = (

@@ -207,3 +207,14 @@ def test_one_gappy_gene_that_makes_the_hit_marks_it():
 def test_max_missing_is_a_share(share):
     with pytest.raises(InputError, match="max_missing"):
         covgenes.screen(planted.study(), "group", max_missing=share)
+
+
+@pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")
+def test_shared_gaps_make_no_module():
+    rng = np.random.default_rng(0)
+    values = np.c_[blocks(rng, 60, 20), rng.normal(size=(60, 480))]
+    values[(rng.random((60, 10)) < 0.3).repeat(50, axis=1) & (np.arange(500) >= 20)] = np.nan
+    adata = planted.as_study(values, np.repeat(["A", "B"], 30))
+    options = {"max_missing": 0.6, "min_size": 6, "specific": False, "explain": False, "full": True}
+    modules = covgenes.screen(adata, "group", "modules", **options).modules
+    assert sorted(set(modules["feature"])) == list(adata.var_names[:20])
