@@ -197,7 +197,7 @@ GENE_SETS = Table(
         "mean_correlation_*": Column(
             NUMBER,
             "For `coupling`: the members' mean correlation in the group {group}. It reads high, in all groups alike, "
-            "for a module that was found in the same samples.",
+            "for a module that was found in the same samples. Among cells it is a scaled covariance, and can pass 1.",
         ),
         "follows": _of_method(
             TEXT,
@@ -359,6 +359,9 @@ GENE_TESTS = Table(
         "group_2": Column(TEXT, "The second of those two groups."),
         "statistic": Column(NUMBER, "The size of Welch's t."),
         "module": Column(TEXT, "The largest module that the feature is in, if any."),
+        "leans_on_filled": Column(
+            FLAG, "The feature, or its partners on average, lacked a tenth or more of a group's values."
+        ),
     },
     since_format=3,
 )

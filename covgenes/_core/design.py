@@ -69,6 +69,11 @@ class StudyDesign:
         return _RELABELLED[self.kind]
 
     @property
+    def coupling_measure(self) -> str:
+        """What coupling is the mean of. A correlation of cells' counts would grow with their depth."""
+        return "scaled covariance" if self.of_cells else "correlation"
+
+    @property
     def tests_variances(self) -> bool:
         """A cell's variances are mostly counting noise."""
         return not self.of_cells

@@ -1,4 +1,4 @@
-"""What the method `coupling` and the gene tests found in one contrast, for the terminal, the figures and the page."""
+"""What the method `coupling` found in one contrast, for the terminal, the figures and the page."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,27 +7,37 @@ import pandas as pd
 
 from covgenes._core.design import StudyDesign
 from covgenes._core.provenance import Notes
-from covgenes._core.wording import count, listing, name_or_id, percent
+from covgenes._core.wording import count, percent
 from covgenes._explain import leading
 from covgenes.collection import is_module_id
 
-_N_GENES_NAMED = 8
 _MOST = 2 / 3  # of the sets; when this many move one way, that is the rule, and a hit must be read beside it
 
 
 @dataclass(frozen=True)
 class Couplings:
     tested: pd.DataFrame  # rows of gene_sets, best first
-    genes: pd.DataFrame  # rows of gene_tests, best first; none for sets that were given
-    sides: list[str]
+    notes: Notes
     fdr: float
 
     @classmethod
-    def of(cls, gene_sets: pd.DataFrame, gene_tests: pd.DataFrame, notes: Notes, fdr: float) -> "Couplings | None":
+    def of(cls, gene_sets: pd.DataFrame, notes: Notes, fdr: float) -> "Couplings | None":
         """From the contrast's rows of `gene_sets`. None if it has no such results."""
         tested = leading.seen_by(gene_sets, leading.COUPLING).assign(is_specific=False)
-        genes = gene_tests[gene_tests["contrast"] == notes["name"]].dropna(subset="pvalue")
-        return cls(tested, genes, StudyDesign.from_notes(notes).sides(notes["groups"]), fdr) if len(tested) else None
+        return cls(tested, notes, fdr) if len(tested) else None
+
+    @property
+    def design(self) -> StudyDesign:
+        return StudyDesign.from_notes(self.notes)
+
+    @property
+    def has_several_pairs(self) -> bool:
+        """Whether a change must say which group it is against."""
+        return len(self.design.sides(self.notes["groups"])) > 2
+
+    @property
+    def were_found_here(self) -> bool:
+        return any(self.notes["collections"][name].get("is_found") for name in self.tested["collection"].unique())
 
     @property
     def noun(self) -> str:
@@ -42,11 +52,7 @@ class Couplings:
         """The distinct hits, or the few sets that came closest."""
         return leading.distinct(self.hits if len(self.hits) else self.tested.dropna(subset="representative"))
 
-    @property
-    def gene_hits(self) -> pd.DataFrame:
-        return self.genes[self.genes["qvalue"] <= self.fdr]
-
-    @property
+    @cached_property
     def pair(self) -> tuple[str, str]:
         """The two groups between which most of the listed sets differ."""
         pairs = (self.listed if len(self.listed) else self.tested)[["coupling_reference", "coupling_group"]]
@@ -55,6 +61,10 @@ class Couplings:
     def levels(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The mean correlations in the groups of `pair`."""
         return rows[[f"mean_correlation_{group}" for group in self.pair]]
+
+    def are_of_pair(self, rows: pd.DataFrame) -> pd.Series:
+        """Whether the groups that differ most surely are those of `pair`."""
+        return rows["coupling_reference"].eq(self.pair[0]) & rows["coupling_group"].eq(self.pair[1])
 
     @property
     def verdict(self) -> str:
@@ -77,16 +87,3 @@ class Couplings:
         if (share := (change * median > 0).mean()) < _MOST:
             return f"{typical}."
         return f"{typical}, and {share:.0%} of them move that way, so read each hit beside that."
-
-    @property
-    def genes_verdict(self) -> str:
-        if self.genes.empty:
-            return ""
-        hits, tested = self.gene_hits, count(len(self.genes), "feature")
-        if hits.empty:
-            return f"Of {tested}, none differs significantly in its correlation with its partners (gene_tests.tsv)."
-        names = dict.fromkeys(name_or_id(row.symbol, row.feature) for row in hits.head(_N_GENES_NAMED).itertuples())
-        return (
-            f"The correlation with their partners differs for {len(hits):,} of {tested} (gene_tests.tsv), "
-            f"led by {listing(names)}."
-        )

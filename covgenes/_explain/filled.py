@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-LEANING = 0.1
+from covgenes._core.constants import LEANING
+from covgenes._prepare.gaps import of_kept
 
 
 def filled_shares(prepared: AnnData, sets: Sequence[np.ndarray], column: str = "filled_share") -> pd.Series:
     """Each set's mean of a column of the features."""
-    shares = _of_features(prepared, column).to_numpy()
+    shares = of_kept(prepared, column).to_numpy()
     return pd.Series([shares[members].mean() for members in sets] if shares.any() else 0.0, range(len(sets)))
 
 
@@ -20,14 +21,9 @@ def leans(prepared: AnnData, sets: Sequence[np.ndarray], top_pairs: Iterable[pd.
 
     A pair counts by its squared difference, and has the gaps of its gappier feature.
     """
-    shares, found = _of_features(prepared, "missing_share"), [filled_shares(prepared, sets, "missing_share")]
+    shares, found = of_kept(prepared, "missing_share"), [filled_shares(prepared, sets, "missing_share")]
     for pairs in filter(len, top_pairs):
         gaps = np.maximum(pairs["feature_1"].map(shares), pairs["feature_2"].map(shares))
         weights, places = pairs["standardized_difference"] ** 2, pairs["tested"]
         found.append((gaps * weights).groupby(places).sum() / weights.groupby(places).sum())
     return pd.concat(found, axis="columns").max(axis="columns").round(9) >= LEANING
-
-
-def _of_features(prepared: AnnData, column: str) -> pd.Series:
-    features = prepared.uns["features"]
-    return features.loc[features["status"] == "kept", column].set_axis(prepared.var_names)

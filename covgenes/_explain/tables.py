@@ -38,11 +38,12 @@ def joined(parts: Sequence[Findings], name: str) -> pd.DataFrame:
 
 
 def _conform(parts: Sequence[pd.DataFrame], declared: Table) -> pd.DataFrame:
-    parts = [
-        part.drop(columns="tested", errors="ignore").dropna(axis="columns", how="all") for part in parts if len(part)
-    ]
-    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    keys = {name: declared.declared_as(name) for name in table}
+    parts = [part.drop(columns="tested", errors="ignore") for part in parts if len(part)]
+    filled = [part.dropna(axis="columns", how="all") for part in parts]
+    table = pd.concat(filled, ignore_index=True) if parts else pd.DataFrame()
+    # A group keeps its column even if that is empty, as when the features are constant in it.
+    of_groups = [name for part in parts for name in part if name not in declared.columns]
+    keys = {name: declared.declared_as(name) for name in [*of_groups, *table]}
     if strays := [name for name, key in keys.items() if key is None]:
         raise LookupError(f"These columns are not declared in covgenes/_core/columns.py: {strays}")
     types: dict[str, str] = {}

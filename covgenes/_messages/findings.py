@@ -13,6 +13,7 @@ from covgenes._core.provenance import Notes
 from covgenes._core.wording import doubts, leans_on_filled, led_by, rests_on, shifted_hits, warnings_of
 from covgenes._explain import genome_wide_text, leading
 from covgenes._explain.couplings import Couplings
+from covgenes._explain.gene_tests import GeneTests
 from covgenes.errors import shortened
 from covgenes.results import Results, read_results
 
@@ -46,7 +47,9 @@ def _of_contrast(results: Results, notes: Notes) -> list[str]:
         f"are significant at an FDR of {fdr:g}"
         for row in results.summary[results.summary["contrast"] == notes["name"]].itertuples()
     ]
-    counts += _coupling(Couplings.of(rows, results.gene_tests, notes, fdr))
+    counts += _coupling(Couplings.of(rows, notes, fdr))
+    if genes := GeneTests.of(results.gene_tests, notes["name"], fdr):
+        counts += _paragraph(genes.verdict)
     others = rows[(rows["status"] == "ok") & ~rows["method"].isin([leading.SPECIFIC, leading.COUPLING])]
     top = others.head(_TOP)
     cautions = [_caution(row) for row in top.itertuples()]
@@ -100,8 +103,12 @@ def _coupling(found: Couplings | None) -> list[str]:
     top = found.listed.head(_TOP)
     rows = list(top.itertuples())
     shown = top.assign(
-        coupling=[f"{row.coupling_change} in {row.coupling_group}" for row in rows],
-        difference=[f"{r.coupling_difference:+.2f} ({r.coupling_low:.2f} to {r.coupling_high:.2f})" for r in rows],
+        coupling=[
+            f"{row.coupling_change} in {row.coupling_group}"
+            + f" against {row.coupling_reference}" * found.has_several_pairs
+            for row in rows
+        ],
+        difference=[f"{r.coupling_difference:+z.2f} ({r.coupling_low:z.2f} to {r.coupling_high:z.2f})" for r in rows],
         note=["; ".join(doubts(row)) for row in rows],
     )
     columns = ["coupling", "difference", "qvalue", *["note"] * any(shown["note"])]
@@ -109,7 +116,6 @@ def _coupling(found: Couplings | None) -> list[str]:
         *_paragraph(found.verdict, found.typical),
         *_table(shown, columns, ["set_name"] if found.noun == "module" else None),
         *_paragraph(shifted_hits(found.hits)),
-        *_paragraph(found.genes_verdict),
     ]
 
 

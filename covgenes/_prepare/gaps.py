@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from anndata import AnnData
 
 from covgenes.errors import InputError, examples, warn
@@ -75,6 +76,12 @@ def warn_if_mostly_filled(is_filled: np.ndarray, samples: list[str], groups: np.
             "Remove those from the sample table.",
             "missing",
         )
+
+
+def of_kept(prepared: AnnData, column: str) -> pd.Series:
+    """A column of the table of features, such as `missing_share`, for those that the matrix holds."""
+    features = prepared.uns["features"]
+    return features.loc[features["status"] == "kept", column].set_axis(prepared.var_names)
 
 
 def filling_notes(prepared: AnnData) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from covgenes._screen import specific
 from covgenes._screen.task import Task
 from covgenes.errors import InputError, warn
 from covgenes.stats.arguments import check_groups, check_rows_left
+from covgenes.stats.coupling.method import COUPLING
 from covgenes.stats.method import DESIGNS, Method
 from covgenes.stats.whole_matrix import SPECIFIC
 
@@ -27,6 +28,12 @@ def check_task(prepared: AnnData, task: Task) -> None:
         )
     if task.testing.calibration == "permutation" and methods:
         _warn_of_few_relabellings(task, unit)
+    if COUPLING in task.methods and prepared.obs["block"].nunique() > 1:
+        warn(
+            "blocks has no effect on coupling or the gene tests, which permute nothing. A change in covariance that "
+            "a batch causes can be a hit there, so look at the column follows.",
+            "method_limit",
+        )
     reason = specific.obstacle(task)
     if reason and task.methods == [SPECIFIC]:
         raise InputError(f"methods: {reason}")

@@ -1,4 +1,4 @@
-"""A contrast's design in words: what is relabelled, and what that limits."""
+"""A contrast's design in words: what is compared, and what that limits."""
 
 from typing import Any
 
@@ -34,9 +34,9 @@ def design_notes(prepared: AnnData, seen: Observations) -> dict[str, Any]:
             f"Removing the effect of {' and '.join(fitted)} on the means uses up {lost:,} of the {n_units:,} {unit}."
         )
     if not (is_free := design.is_free()).all():
-        lines.append(f"Only {len(set(design.units[is_free])):,} of the {unit} are free to swap labels.")
+        lines.append(f"Only {len(set(design.units[is_free])):,} of the {unit} can swap labels in a permutation.")
     if design.least_pvalue() > _WORTH_SAYING:
-        lines.append(f"With these {unit}, no p-value can be much below {design.least_pvalue():.2g}.")
+        lines.append(f"With these {unit}, no permutation p-value can be much below {design.least_pvalue():.2g}.")
     return study.as_notes() | {"least_pvalue": design.least_pvalue(), "sentences": lines}
 
 
@@ -46,13 +46,12 @@ def _of_subjects(table: Any, seen: Observations, unit: str) -> list[str]:
     n_paired, n_single = np.count_nonzero(n_labels > 1), np.count_nonzero(n_labels == 1)
     lines, where = [], seen.study_design.labelled
     if n_paired:
-        lines.append(f"{n_paired:,} {unit} have samples {where}, and labels are swapped within each of them.")
+        lines.append(f"{n_paired:,} {unit} have samples {where}, and are compared with themselves.")
     if n_single and (n_paired or labelled.max() > 1):
-        lines.append(f"{n_single:,} {unit} have one label, and are relabelled whole.")
+        lines.append(f"{n_single:,} {unit} have one label, and are compared with one another.")
     if labelled.max() > 1:
         lines.append(
-            f"Replicates are used in turn: the statistic is the mean over {seen.n_views} choices of one sample "
-            "for each subject."
+            f"Replicates are used in turn: the tests combine {seen.n_views} choices of one sample for each subject."
             if seen.n_views > 1
             else "Not every group has replicates, so only each subject's first sample in a group is tested."
         )

@@ -8,11 +8,13 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core import shipped
+from covgenes._core.constants import LEANING
 from covgenes._core.false_discoveries import benjamini_hochberg
 from covgenes._core.overlap import representatives
 from covgenes._modules import finding, naming
 from covgenes._modules.neighbours import Neighbours
 from covgenes._prepare.contrast import gene_names
+from covgenes._prepare.gaps import of_kept
 from covgenes._prepare.matching import Matcher
 from covgenes._prepare.set_readings import settle
 from covgenes._resampling.blas import serial_blas
@@ -56,10 +58,10 @@ def discover(
         if all(collection.is_to_be_found for collection in collections):
             raise InputError(message)
         warn(message, "untested")
-    _warn_of_small_groups(prepared, comparing.sides.worth)
+    sides = seen.study_design.sides(prepared.uns["groups"])
+    _warn_of_small_groups(sides, comparing.sides.worth)
     annotated = _annotated(prepared, collections, ignore_case) if found.modules else []
     modules = _module_table(prepared, found.modules, annotated, comparing.pooled)
-    sides = seen.study_design.sides(prepared.uns["groups"])
     tables = {"modules": modules, "gene_tests": _gene_table(prepared, tests, found.partners, sides, modules)}
     return {name: table.assign(contrast=prepared.uns["contrast"]) for name, table in tables.items()}
 
@@ -69,11 +71,11 @@ def seconds_to_discover(n_rows: int, n_features: int) -> float:
     return (n_rows + 500) * n_features**2 / _PRODUCTS_PER_SECOND
 
 
-def _warn_of_small_groups(prepared: AnnData, worth: np.ndarray) -> None:
+def _warn_of_small_groups(sides: Sequence[str], worth: np.ndarray) -> None:
     if worth.min() < _SMALL_SHARE * worth.sum() * 2 / len(worth):
         warn(
             f"Modules are found in all samples together, so one that exists only in the small group "
-            f"{prepared.uns['groups'][worth.argmin()]!r} may be missed.",
+            f"{sides[worth.argmin()]!r} may be missed.",
             "method_limit",
         )
 
@@ -132,6 +134,13 @@ def _module_table(
     return table.drop_duplicates(["set_id", "gene"])  # two modules may be other probes of the same genes
 
 
+def _leans_on_filled(prepared: AnnData, partners: Neighbours) -> np.ndarray:
+    """Partners count as they do in their sum."""
+    gaps, weights = of_kept(prepared, "missing_share").to_numpy(), np.abs(partners.correlations, dtype=float)
+    of_partners = (gaps[partners.features] * weights).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-9)
+    return np.maximum(gaps, of_partners).round(9) >= LEANING
+
+
 def _gene_table(
     prepared: AnnData, tests: Comparison, partners: Neighbours, sides: Sequence[str], modules: pd.DataFrame
 ) -> pd.DataFrame:
@@ -148,6 +157,7 @@ def _gene_table(
         partners=[", ".join(names[own[real]]) for own, real in zip(partners.features, is_partner, strict=True)],
         group_1=labels[found["first"]],
         group_2=labels[found["second"]],
+        leans_on_filled=_leans_on_filled(prepared, partners),
     )
     table["module"] = table["feature"].map(modules.drop_duplicates("feature").set_index("feature")["set_id"])
     return table.sort_values(["pvalue", "feature"])

@@ -23,7 +23,8 @@ DATE = re.compile(
 
 _VERSIONED = re.compile(r"(ENS[A-Z]*\d{11})\.\d+(?:_\d+)?(_PAR_Y)?")
 _ENSEMBL = r"ENS[A-Z]*\d{11}(?:\.\d+)?"
-_BETWEEN_IDS = re.compile(r"[|;,]|/{2,}| / ")
+_LOCANT = r"(?:\d\d?|N\d?)'?"  # the comma in 1,2-diacylglycerol parts nothing, and its 1 is no Entrez id
+_BETWEEN_IDS = re.compile(rf"[|;]|(?<![\dN']),|,(?!{_LOCANT}(?:,{_LOCANT})*-)|/{{2,}}| / ")
 _PAIRS = [
     re.compile(pattern)
     for pattern in (
@@ -53,6 +54,8 @@ def parts_of(id: str) -> list[str]:
 
     >>> parts_of("TP53|7157"), parts_of("TP53 (7157)"), parts_of("A;B"), parts_of("PIP1;2")
     (['TP53', '7157'], ['TP53', '7157'], ['A', 'B'], [])
+    >>> parts_of("7157,7158"), parts_of("3,4,5-trimethoxycinnamate"), parts_of("N,N-dimethylglycine")
+    (['7157', '7158'], [], [])
     """
     if id.isalnum() or _ONE_SYMBOL.fullmatch(id):
         return []

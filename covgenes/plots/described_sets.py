@@ -11,6 +11,7 @@ from covgenes._core.columns import SET_KEY
 from covgenes._core.wording import name_or_id
 from covgenes._explain import genes, leading
 from covgenes._explain.couplings import Couplings
+from covgenes._explain.gene_tests import GeneTests
 from covgenes.errors import InputError, examples, nearest
 from covgenes.plots.groups import gene_labels
 from covgenes.results import Results
@@ -62,7 +63,10 @@ class Described:
 
     def couplings(self, contrast: str) -> Couplings | None:
         rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
-        return Couplings.of(rows, self._gene_tests, self.notes[contrast], self.fdr)
+        return Couplings.of(rows, self.notes[contrast], self.fdr)
+
+    def gene_tests(self, contrast: str) -> GeneTests | None:
+        return GeneTests.of(self._gene_tests, contrast, self.fdr)
 
     def hubs(self, key: Key) -> list[str]:
         """A found module's features, hubs first; none for any other set."""

@@ -21,6 +21,7 @@ from covgenes.plots.tooltips import tooltip
 _LEFT, _SIDE, _LINE = 27, ONE_COLUMN - 30, 7
 _MOST_LINKED, _MOST_DRAWN = 60, 1_500  # every dot takes room on the page
 _POINTER = {"arrowstyle": "-", "color": colours.GREY, "linewidth": 0.3, "patchA": None, "shrinkA": 0}
+_OF_OTHERS = colours.BLUE  # a hit whose surest difference is not between the two groups that are drawn
 _TYPICAL: dict[str, Any] = {"color": colours.INK, "linestyle": (0, (3, 2))}
 
 
@@ -29,13 +30,15 @@ def draw_modules(described: Described, contrast: str, most: int = N_LISTED) -> D
         raise InputError(f"results: the contrast {contrast!r} has no result of coupling. Screen with 'modules'.")
     first, second = found.pair
     changes = [(swatch(colours.OF_CHANGE[change]), f"{change} in {second}") for change in ("gained", "lost")]
+    if not found.are_of_pair(found.hits).all():
+        changes.append((swatch(_OF_OTHERS), "hit in other groups"))
     legend = Legend([*changes, (swatch(colours.PALE), "no hit"), (_TYPICAL, f"typical {found.noun}")], _SIDE)
     caption = (
-        f"The mean correlation of each of {count(len(found.tested), found.noun)} in {first} and in {second}. On the "
-        f"solid line they are equal, and the dashed one is the typical change. Hits at a false discovery rate of "
-        f"{found.fdr:g} are coloured, and the leading ones named."
+        f"The mean {found.design.coupling_measure} of each of {count(len(found.tested), found.noun)} in {first} and in "
+        f"{second}. On the solid line they are equal, and the dashed one is the typical change. Hits at a false "
+        f"discovery rate of {found.fdr:g} are coloured, and the leading ones named."
     )
-    if len(found.genes):
+    if found.were_found_here:
         caption += " Modules were chosen for being correlated in these samples, so both levels read high."
     panel = Panel(partial(plot_modules, found=found, most=most, legend=legend), _LEFT, 2, _SIDE, _SIDE)
     return Drawing(ONE_COLUMN, _SIDE + 30 + legend.height, caption, panels=[panel])
@@ -53,13 +56,13 @@ def plot_modules(ax: Axes, found: Couplings, most: int, legend: Legend) -> None:
     ax.plot(within, within + typical, **_TYPICAL)
     rest = every[len(found.hits) :]
     ax.plot(*rest[:: len(rest) // _MOST_DRAWN + 1].T, **dot(1.1, colours.PALE), zorder=1)
-    for gains in (True, False):
-        unlinked = others[_MOST_LINKED:][(others[_MOST_LINKED:] @ [-1, 1] > 0) == gains]
-        ax.plot(*unlinked.T, **dot(1.6, colours.OF_CHANGE["gained" if gains else "lost"]))
+    fills = found.hits["coupling_change"].map(colours.OF_CHANGE).where(found.are_of_pair(found.hits), _OF_OTHERS)
+    for fill, unlinked in hits.iloc[_MOST_LINKED:].groupby(fills):
+        ax.plot(*found.levels(unlinked).to_numpy().T, **dot(1.6, str(fill)))
     for row, place in zip(hits.itertuples(), others[:_MOST_LINKED], strict=False):
-        tooltip(ax.plot(*place, **dot(1.6, _fill(place))), significance.hint(row), key_of(row))
-    _plot_named(ax, list(numbered.itertuples()), named)
-    x_name, y_name = (fonts.fit(f"Mean correlation in {group}", _SIDE) for group in found.pair)
+        tooltip(ax.plot(*place, **dot(1.6, fills[row.Index])), significance.hint(row), key_of(row))
+    _plot_named(ax, list(numbered.assign(fill=fills[numbered.index]).itertuples()), named)
+    x_name, y_name = (fonts.fit(f"Mean {found.design.coupling_measure} in {group}", _SIDE) for group in found.pair)
     ax.set(xlim=ends, ylim=ends, xlabel=x_name, ylabel=y_name)
     for axis in (ax.xaxis, ax.yaxis):
         round_ticks(axis, 6)
@@ -77,9 +80,5 @@ def _plot_named(ax: Axes, rows: list[Any], places: np.ndarray) -> None:
             pointer = _POINTER | {"relpos": (int(gains), 0.5)}
             label = ax.annotate(name, places[number], corner, textcoords="axes fraction", arrowprops=pointer)
             label.set(size=SMALL, ha="left" if gains else "right", va="center", zorder=1.5)
-            marker = ax.plot(*places[number], **dot(2.4, _fill(places[number]), colours.INK))
+            marker = ax.plot(*places[number], **dot(2.4, row.fill, colours.INK))
             tooltip([*marker, label], significance.hint(row), key_of(row))
-
-
-def _fill(place: np.ndarray) -> str:
-    return colours.OF_CHANGE["gained" if place[1] > place[0] else "lost"]

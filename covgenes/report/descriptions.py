@@ -55,7 +55,7 @@ def coupling(row: Any, fdr: float) -> dict[str, str]:
     interval = f"95% interval {decimal(row.coupling_low)} to {decimal(row.coupling_high)}"
     answers = {
         "Does coupling differ?": f"{'Yes' if row.qvalue <= fdr else 'Not significantly'}: q = {probability(row.qvalue)}"
-        f", p = {probability(row.pvalue)}. Against {row.coupling_reference}, the mean correlation in "
+        f", p = {probability(row.pvalue)}. Against {row.coupling_reference}, the coupling in "
         f"{row.coupling_group} differs by {decimal(row.coupling_difference)} ({interval})."
     }
     return answers | ({"Take care": f"It is marked: {'; '.join(doubts(row))}."} if doubts(row) else {})

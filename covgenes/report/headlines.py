@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from covgenes._core.columns import SET_KEY
 from covgenes._core.design import StudyDesign
 from covgenes._core.wording import listing, rests_on, shifted_hits
 from covgenes._explain.couplings import Couplings
+from covgenes._explain.gene_tests import GeneTests
 from covgenes._explain.genome_wide_text import extent, sentences
 from covgenes._explain.leading import COUPLING, SPECIFIC, seen_by
-from covgenes.plots.described_sets import Described, key_of
+from covgenes.plots.described_sets import Described, Key
 from covgenes.report.descriptions import hangs
 from covgenes.settings import comparisons
 
@@ -25,13 +27,17 @@ class Finding:
     """One test's result in one contrast. Without a hit, `clusters` holds its best few sets."""
 
     method: str
-    n_tested: int
+    tested: set[Key]
     n_unadjusted: int
-    hits: set[tuple[str, str, str]]
+    hits: set[Key]
     clusters: list[list[Any]]  # overlapping rows of gene_sets, the representative first
     fragile: list[Any]
     single_genes: list[tuple[str, int]]  # that hits hang on, with their numbers of hits
     shifted: str  # how many hits are shifted in mean too, as a sentence
+
+    @property
+    def n_tested(self) -> int:
+        return len(self.tested)
 
     @property
     def n_hits(self) -> int:
@@ -44,6 +50,7 @@ class Headlines:
 
     where: str  # such as "between A and B"
     couplings: Couplings | None
+    gene_tests: GeneTests | None
     findings: list[Finding]  # of the methods that ask whether a set differs at all
     specific: Finding | None  # None if the set-specific test did not run
     why_no_specific: str
@@ -70,6 +77,7 @@ def headlines(described: Described, contrast: str, gene_sets: pd.DataFrame, conf
     return Headlines(
         where=_where(notes, config),
         couplings=described.couplings(contrast),
+        gene_tests=described.gene_tests(contrast),
         findings=[_finding(gene_sets, name, fdr) for name in notes["methods"] if name not in (SPECIFIC, COUPLING)],
         specific=specific if specific.n_tested else None,
         why_no_specific=_why_no_specific(notes, config),
@@ -91,9 +99,9 @@ def _finding(gene_sets: pd.DataFrame, method: str, fdr: float) -> Finding:
         clusters.setdefault((row.collection, row.representative), []).append(row)
     return Finding(
         method,
-        len(rows),
+        set(rows[SET_KEY].itertuples(False, None)),
         int((rows["pvalue"] <= fdr).sum()),
-        {key_of(row) for row in rows.loc[rows["qvalue"] <= fdr, ["contrast", "collection", "set_id"]].itertuples()},
+        set(rows.loc[rows["qvalue"] <= fdr, SET_KEY].itertuples(False, None)),
         list(clusters.values()),
         [row for row in described if row.qvalue <= fdr and method != SPECIFIC and hangs(row)],
         Counter(

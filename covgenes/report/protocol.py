@@ -54,6 +54,15 @@ _COUPLING = (
     "Coupling was a set's mean signed correlation, after clipping outliers. It was compared between groups on Fisher's "
     "scale by Welch's t, with jackknife variances over the independent units."
 )
+_COUPLING_OF_CELLS = (
+    "Among cells, coupling was a donor's mean signed covariance of the set's genes, each scaled to unit variance over "
+    "all donors. The groups' means were compared on an inverse hyperbolic sine scale by Welch's t, with jackknife "
+    "variances over the donors."
+)
+_COUPLING_ALONG = (
+    "Along a trait, coupling was compared between its lower and upper halves, with weights that grew with the distance "
+    "in rank from the middle."
+)
 
 
 def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> list[str]:
@@ -80,7 +89,7 @@ def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> li
             *([_pvalues(shared.testing, relabelled)] if relabelled else []),
             *([_ESTIMATED] if relabelled and _estimates(config) else []),
             *([_MODULES] if any(map(_found_modules, contrasts)) else []),
-            *([_COUPLING] if any(COUPLING in notes["methods"] for notes in contrasts) else []),
+            *_coupling(contrasts),
             *([_specific()] if with_specific else []),
             _significance(config["fdr"], has_sets),
         ],
@@ -101,6 +110,12 @@ def references(provenance: dict[str, Any], with_specific: Collection[str]) -> li
     if config["calibration"] == "permutation" and any(map(_permuted, provenance["contrasts"])):
         citations.add(_BESAG_CLIFFORD)
     return sorted(citations)
+
+
+def _coupling(contrasts: list[Notes]) -> list[str]:
+    designs = [StudyDesign.from_notes(notes) for notes in contrasts if COUPLING in notes["methods"]]
+    sentences = dict.fromkeys(_COUPLING_OF_CELLS if design.of_cells else _COUPLING for design in designs)
+    return [*sentences, *[_COUPLING_ALONG] * any(design.has_trait for design in designs)]
 
 
 def _permuted(notes: Notes) -> bool:

@@ -11,8 +11,11 @@ from anndata import AnnData
 from scipy import stats
 
 import covgenes
+from covgenes._export.gmt import write_modules
+from covgenes._messages.findings import findings
 from covgenes._modules.naming import enrichments
 from covgenes._modules.neighbours import nearest
+from covgenes.results import write_table
 from covgenes.stats.coupling.pooling import unit_length
 
 Y = ["RPS4Y1", "DDX3Y", "EIF1AY", "KDM5D", "USP9Y", "UTY", "NLGN4Y", "TMSB4Y", "TXLNGY", "RPS4Y2", "HSFY1", "CDY2A"]
@@ -136,6 +139,52 @@ def test_noise_has_no_module():
     assert list(beside.gene_sets["set_id"]) == ["a"] and beside.modules.empty and len(beside.gene_tests) == 260
 
 
+def written(results, folder):
+    """What the terminal and the page say, with single spaces."""
+    page = covgenes.write_results(results, folder).read_text("utf-8").partition("<script>")[0]
+    assert "could not be drawn (" not in page
+    return " ".join(findings(folder).split()), " ".join(page.split())
+
+
+def test_a_module_may_be_constant_in_a_group():
+    adata = two_groups()[:, GENES[:12] + GENES[40:100]].copy()
+    adata.X[:60, :12] = 8
+    results = screen(adata)
+    assert results.drivers["correlation_A"].isna().all() and results.gene_sets["mean_correlation_A"][0] == 0
+
+
+def test_gene_tests_are_told_without_coupling_and_marked_if_filled(tmp_path):
+    adata = two_groups()[:, GENES[:12] + GENES[40:100]].copy()
+    adata.X[:9, 0] = adata.X[:3, 1] = np.nan
+    results = screen(adata, max_missing=0.2, methods=["schott"], calibration="asymptotic")
+    assert list(results.gene_tests["feature"][results.gene_tests["leans_on_filled"]]) == Y[:1]
+    assert all("Of these, 1 leans on filled values" in text for text in written(results, tmp_path))
+
+
+def test_among_three_groups_a_change_names_both(tmp_path):
+    adata = study(np.repeat([0.6, 1.2, 2.0], 60), group=np.repeat(list("ABC"), 60))[:, :60].copy()
+    adata.X[60:120, 20:40] += 2 * np.random.default_rng(1).normal(size=(60, 1))
+    printed, page = written(screen(adata), tmp_path)
+    assert "gained in C against A" in printed and "hit in other groups" in page
+    assert "in C against A" in page.partition("Each gene against its partners")[2].partition("</table>")[0]
+
+
+def test_blocks_are_not_ignored_in_silence():
+    adata = two_groups()[:, :60].copy()
+    adata.obs["day"] = np.resize(["mon", "tue"], 120)
+    assert "blocks has no effect" in str(screen(adata, blocks=["day"]).provenance["contrasts"][0]["warnings"])
+
+
+def test_metabolites_are_not_taken_for_genes_nor_a_modules_name_for_a_member(tmp_path):
+    adata = two_groups()[:, :60].copy()
+    adata.var_names = [f"1,2-diacyl glycerol (16:0/{number}:1)" for number in range(60)]
+    results = screen(adata)
+    write_modules(results, tmp_path / "modules.gmt")
+    (read,) = covgenes.read_collections(tmp_path / "modules.gmt")
+    assert [gene for each in read.sets for gene in each.members] == list(results.modules["feature"])
+    assert not read.readings and not results.features["symbol"].any()
+
+
 def test_mean_shift_is_the_root_mean_square_of_cohens_d():
     adata = two_groups()
     adata.X[60:, 100:120] += 1.5
@@ -176,6 +225,11 @@ def test_another_cohort_tests_the_same_modules_and_combine_joins_them(found, tmp
     best = covgenes.combine_studies([out, second]).iloc[0]
     assert best["set_id"] == found.gene_sets["set_id"][0] and best["qvalue_replicated"] < 0.01
     assert (best["method"], best["direction"], best["direction_from"]) == ("coupling", "agree", "coupling")
+    write_table(second.gene_sets, tmp_path / "second.tsv")
+    command.run("covgenes", "combine", out, tmp_path / "second.tsv", "--out", tmp_path / "both")
+    page = (tmp_path / "both/report.html").read_text("utf-8")
+    card = page.partition("Sets whose coupling differs")[2].partition("</article>")[0]
+    assert "by coupling" in card and "permutations" not in card
 
 
 def test_unrelated_modules_are_not_combined(found):

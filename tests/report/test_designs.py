@@ -1,6 +1,7 @@
 """The page and the figures speak rightly of each design, and of the set-specific test."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -183,3 +184,29 @@ def test_modules_lead_with_their_intervals_and_hub_genes(read):
         expect(page.locator("#panel")).to_contain_text(part)
     expect(page.locator("#methods")).to_contain_text("covgenes' own method")
     expect(page.locator("#methods")).not_to_contain_text("permuting")
+
+
+def test_modules_beside_other_sets_in_two_contrasts(open_page, tmp_path):
+    labels, is_ill = halves(60)
+    results = screened(labels, 0.6 + 1.4 * is_ill, 1 + is_ill, sets=["modules", dict(list(SETS.items())[:4])])
+    for contrasts in (results.provenance["contrasts"], results.provenance["config"]["contrasts"]):
+        contrasts.append(contrasts[0] | {"name": "copy"})
+    for name in ("gene_sets", "drivers", "specific_drivers", "gene_shares", "features"):
+        table = getattr(results, name)
+        results = replace(results, **{name: pd.concat([table, table.assign(contrast="copy")], ignore_index=True)})
+    results.matrices["copy"] = results.matrices["label"]
+    write_report(results, results.matrices, tmp_path / "report.html")
+    page = open_page(tmp_path / "report.html")
+    assert page.locator("#grid th").all_inner_texts()[1:3] == ["Differ in coupling", "Sets that differ"]
+    assert page.locator("#grid td").all_inner_texts() == ["label", "1", "4", "2", "copy", "1", "4", "2"]
+    text = page.inner_text("#findings")  # fisher did not test the module, and so did not miss it
+    assert "start with the set-specific hits" in text and "fisher finds" not in text
+
+
+def test_coupling_among_cells_is_not_called_a_correlation(read):
+    labels, is_ill = halves(300)
+    donors = {"donor": np.arange(600) // 50}
+    page = read(screened(labels, 0.6 + 1.4 * is_ill, sets="modules", columns=donors, cells_by="donor"))
+    findings, methods = page.inner_text("#findings"), page.inner_text("#methods")
+    assert "mean scaled covariance" in findings and "mean correlation" not in findings.lower()
+    assert "no permutation p-value" in findings and "Fisher's scale" not in methods

@@ -7,7 +7,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from covgenes.collection import GeneSet, Reading
+from covgenes.collection import GeneSet, Reading, is_module_id
 from covgenes.errors import InputError, examples
 from covgenes.io.ids import TERM_ID, look
 from covgenes.io.sets.members import distinct_sets, without_weights
@@ -137,6 +137,8 @@ def _undescribed(record: _Record) -> GeneSet:
 
 def _doubtful(records: Sequence[_Record]) -> tuple[dict[int, str], list[str]]:
     """The second cells that could be members, by their sets' places; and those that are rather part of a name."""
+    if all(is_module_id(each.first) for each in records):  # named by their hubs, which can look like one metabolite
+        return {}, []
     looks = Counter(look(member) for each in records[:200] for member in each.members[:50])
     usual = {kind for kind, count in looks.items() if 3 * count > looks.total()}
     cells = {each.place: each.second for each in records if not _NO_DESCRIPTION.fullmatch(each.second)}
