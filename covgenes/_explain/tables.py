@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from covgenes._core.columns import SET_KEY, TABLES, Table
+from covgenes._core.columns import COUNT, FLAG, SET_KEY, TABLES, Table
 from covgenes._explain.genes import gene_table
 
 _FAMILY = ["contrast", "collection", "method"]
@@ -50,7 +50,10 @@ def _conform(parts: Sequence[pd.DataFrame], declared: Table) -> pd.DataFrame:
     for key, column in declared.columns.items():
         is_always_there = not (column.is_optional or key.endswith("*"))
         types |= dict.fromkeys([key] if is_always_there else [name for name in keys if keys[name] == key], column.type)
-    return table.reindex(columns=list(types)).astype(types)
+    table = table.reindex(columns=list(types))
+    if gappy := [name for name, kind in types.items() if kind in (COUNT, FLAG) and table[name].hasnans]:
+        raise ValueError(f"These columns have empty cells, so declare them as NUMBER or FLAG_OR_EMPTY: {gappy}")
+    return table.astype(types)
 
 
 def most_significant_first(table: pd.DataFrame) -> pd.DataFrame:

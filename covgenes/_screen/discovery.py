@@ -56,7 +56,7 @@ def discover(
             "More samples, fewer noisy features or a lower min_size may help."
         )
         if all(collection.is_to_be_found for collection in collections):
-            raise InputError(message)
+            raise InputError(f"Contrast {prepared.uns['contrast']!r}: {message}")
         warn(message, "untested")
     sides = seen.study_design.sides(prepared.uns["groups"])
     _warn_of_small_groups(sides, comparing.sides.worth)
@@ -75,7 +75,7 @@ def _warn_of_small_groups(sides: Sequence[str], worth: np.ndarray) -> None:
     if worth.min() < _SMALL_SHARE * worth.sum() * 2 / len(worth):
         warn(
             f"Modules are found in all samples together, so one that exists only in the small group "
-            f"{sides[worth.argmin()]!r} may be missed.",
+            f"{sides[int(worth.argmin())]!r} may be missed.",
             "method_limit",
         )
 

@@ -133,7 +133,7 @@ def test_probes_of_one_gene_make_no_module():
 
 def test_noise_has_no_module():
     adata = two_groups()[:, GENES[40:]]
-    with pytest.raises(covgenes.InputError, match="No module was found"):
+    with pytest.raises(covgenes.InputError, match="'group': No module was found"):
         screen(adata)
     beside = screen(adata, ["modules", {"a": GENES[40:60]}], max_permutations=99)
     assert list(beside.gene_sets["set_id"]) == ["a"] and beside.modules.empty and len(beside.gene_tests) == 260
