@@ -1,7 +1,6 @@
 """The whole screen in memory, by the functions that the workflow's rules call."""
 
 import inspect
-import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
@@ -9,6 +8,7 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 
 import pandas as pd
 
+from covgenes._core.cores import available_cores
 from covgenes._core.provenance import provenance
 from covgenes._core.schema import checked, closed, parameters_text, pick, rules_of
 from covgenes._core.storable import storable
@@ -134,7 +134,7 @@ def screen(
     full
         Whether to return every table of a run, and not only that of the sets.
     progress
-        Whether to show a progress bar, on a terminal.
+        Whether a stage that takes over ten seconds says so, with the time that is left.
     threads
         By default, the cores that this process may use. The result does not depend on it.
     rng
@@ -163,18 +163,19 @@ def screen(
     threads = available_cores() if threads is None else threads
     check_count(threads, "threads")
 
+    stream = sys.stderr if progress else None
     with in_words_of_screen() as warned:
         prepared = prepare(as_study(adata, samples, contrast, layer, gene_symbols), contrast, preprocessing)
         collections = as_collections(gene_sets)
         discovered = {}
         if any(collection.is_to_be_found for collection in collections):
             limits = testing.min_size, testing.max_size, testing.ignore_case
-            discovered = discover(prepared, collections, *limits, threads)
+            discovered = discover(prepared, collections, *limits, threads, stream)
         plan = split(prepared, collections, testing, discovered.get("modules"))
-    parts = rounds.run_all(plan.task, threads, sys.stderr if progress else None)
+    parts = rounds.run_all(plan.task, threads, stream)
     with in_words_of_screen() as also_warned:
-        table = adjust(prepared, plan.task, plan.rows, parts, fdr, threads)
-        found = explanation.explain(prepared, plan.task, table, fdr, threads, describe=explain)
+        table = adjust(prepared, plan.task, plan.rows, parts, fdr, threads, stream)
+        found = explanation.explain(prepared, plan.task, table, fdr, threads, explain, stream)
     if not full:
         return storable(joined([found], "gene_sets"))
 
@@ -187,11 +188,6 @@ def screen(
         matrices={contrast.name: prepared},
         members={contrast.name: members_by_set(plan.task.members, plan.rows)},
     )
-
-
-def available_cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _checked_settings(group_by: str, settings: Mapping[str, Any], rng: Rng) -> tuple[Contrast, Testing, float]:

@@ -5,17 +5,20 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from anndata import AnnData
 from doc_tables import Row, main
+from measure_modules import tumours
 from simulations import example
 from tqdm import trange
+from whole_studies.sources import has_data, matched
 
-from covgenes import METHODS
+from covgenes import METHODS, Method, screen
 from covgenes._prepare.contrast import prepare
 from covgenes._resampling import tail
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.design import Design
+from covgenes._resampling.estimation import stand_ins
 from covgenes._resampling.sequential import evaluate, is_estimate
-from covgenes._screen import rounds
+from covgenes._screen import rounds, stopping
 from covgenes._screen.splitting import split
 from covgenes.settings import Contrast, Preprocessing, Testing
 
@@ -23,33 +26,36 @@ from covgenes.settings import Contrast, Preprocessing, Testing
 WINDOWS = {32_768: 24_576, 4_096: 3_584, 1_024: 512}
 REPEATS = 80  # of each fit, for each set
 _STEP, _KEPT = 2_048, 0.01
+COHORT_SIZES = (12, 20, 35, 60, 100)
 SHUFFLES, LARGEST_SHUFFLED = 100, 30
 
 
-def _long_run(values: np.ndarray, design: Design, names: list[str], n_sets: int, total: int) -> list[np.ndarray]:
-    """For each method, sets x permutations. After a first part, only about the largest 1% are exact."""
-    small = [members for members in example.plan()[1].task.sets if len(members) <= 16]
-    sets = [small[place] for place in np.random.default_rng(11).choice(len(small), n_sets, replace=False)]
-    pool, methods = Pool(values, design, permuted=True), [METHODS[name] for name in names]
-    found, levels = np.empty((len(names), n_sets, total), np.float32), None
+def _long_run(
+    pool: Pool, sets: list[np.ndarray], methods: list[Method], total: int, window: int = WINDOWS[4_096]
+) -> list[np.ndarray]:
+    """For each method, sets x permutations. After the windows, only about the largest 1% are exact."""
+    found, levels = np.empty((len(methods), len(sets), total), np.float32), None
     with serial_blas():
         for start in trange(0, total, _STEP, desc="permutations", unit_scale=_STEP, mininterval=60):
-            if levels is None and start >= REPEATS * WINDOWS[4_096]:
+            if levels is None and start >= REPEATS * window:
                 levels = np.quantile(found[..., :start], 1 - _KEPT, axis=2).astype(float)
-            orders, wanted = design.orders(2, start, _STEP), np.ones(found.shape[:2], bool)
-            for row, indices, statistics in evaluate(pool, sets, methods, wanted, orders, design.bounds, levels):
+            orders, wanted = pool.design.orders(2, start, _STEP), np.ones(found.shape[:2], bool)
+            for row, indices, statistics in evaluate(pool, sets, methods, wanted, orders, pool.bounds, levels):
                 found[row, indices, start : start + _STEP] = statistics
     return list(found)
 
 
-def _accuracy(permuted: np.ndarray, window: int, level: float) -> Row:
-    """Take the permuted statistic whose counted p-value is `level` as the observed one, and estimate that."""
+def _accuracy(permuted: np.ndarray, window: int, level: float, fitted: np.ndarray | None = None) -> Row:
+    """Take the permuted statistic whose counted p-value is `level` as the observed one, and estimate that.
+
+    The tails are those of `fitted`, if another statistic stands in.
+    """
     total = permuted.shape[1]
     ranks = np.unique(np.geomspace(1, _KEPT * total / 2, 60).round().astype(int))
     ratios, covered, called = [], [], []
-    for statistics in permuted:
+    for statistics, windows in zip(permuted, permuted if fitted is None else fitted, strict=True):
         largest = np.sort(np.partition(statistics, -ranks[-1])[-ranks[-1] :])[::-1].astype(float)
-        top = np.sort(statistics[: REPEATS * window].reshape(REPEATS, window))[:, -tail.N_TOP :].astype(float)
+        top = np.sort(windows[: REPEATS * window].reshape(REPEATS, window))[:, -tail.N_TOP :].astype(float)
         at_level, *at_ranks = (
             tail.estimate(top, np.full(REPEATS, window), np.full(REPEATS, largest[rank - 1]))
             for rank in (round(level * total), *ranks)
@@ -71,18 +77,56 @@ def _accuracy(permuted: np.ndarray, window: int, level: float) -> Row:
 
 def accuracy() -> Iterator[Row]:
     values, long, short = example.plan()[1].task.values, 5_000 * _STEP, 1_000 * _STEP
+    small = [members for members in example.plan()[1].task.sets if len(members) <= 16]
     for label, design, names, n_sets, total in (
         ("42 and 37", Design.of([42, 37]), ["fisher", "li_chen", "cai_liu_xia"], 8, long),
         ("12 and 60", Design.of([12, 60]), ["fisher"], 4, short),
         ("a trend in 40", Design.of([40], trait=np.arange(40)), ["frobenius"], 4, short),
     ):
-        runs = _long_run(values[:, : len(design.labels)], design, names, n_sets, total)
+        sets = [small[place] for place in np.random.default_rng(11).choice(len(small), n_sets, replace=False)]
+        pool = Pool(values[:, : len(design.labels)], design, permuted=True)
+        runs = _long_run(pool, sets, [METHODS[name] for name in names], total)
         for name, permuted in zip(names, runs, strict=True):
             is_default = (name, total) == ("fisher", long)
             for drawn in WINDOWS if is_default else [max(WINDOWS)]:
                 for level in (1e-4, 1e-5, 1e-6)[not is_default : 2 + (total == long)]:
                     case: Row = {"Samples": label, "Method": f"`{name}`", "Permutations": f"{drawn:,}"}
                     yield case | _accuracy(permuted, WINDOWS[drawn], level)
+
+
+def cohorts() -> Iterator[Row]:
+    """A cohort's shortcuts against long counts, which compute every maximum, and traces in double precision."""
+    if not has_data():
+        return
+    study, rng, fisher = tumours(), np.random.default_rng(0), METHODS["fisher"]
+    listed = list(matched(study.var_names, "go/go_bp.gmt.gz").values())
+    chosen = [next(members for members in listed if len(members) == size) for size in COHORT_SIZES]
+    logs = np.asarray(study.X)[rng.permutation(study.n_obs)][:, np.concatenate(chosen)].T
+    sets = np.split(np.arange(len(logs)), np.cumsum(COHORT_SIZES)[:-1])
+    for sizes, scale in (([237, 276], "log"), ([237, 276], "linear"), ([58, 142], "log"), ([60, 453], "log")):
+        design, values = Design.of(sizes), (logs if scale == "log" else 2**logs)[:, : sum(sizes)]
+        quick = fisher.shortcut if design.is_even else fisher
+        pool = Pool(values, design, permuted=True, hurried=True)
+        (exact,) = _long_run(Pool(values, design, permuted=True), sets, [fisher], 100 * _STEP, 512)
+        (fitted,) = _long_run(pool, sets, [stand_ins([quick]).get(0, quick)], REPEATS * 512, 512)
+        for level in (1e-3, 1e-4):
+            case: Row = {"Samples": " and ".join(map(str, sizes)), "Scale": scale}
+            yield case | _accuracy(exact, 512, level, fitted) | {"Counted too": _also(pool, sets, quick, exact, level)}
+
+
+def _also(pool: Pool, sets: list[np.ndarray], method: Method, exact: np.ndarray, level: float) -> str:
+    """How many of the permutations beyond that level the quick method counts as well."""
+    bars = np.quantile(exact.astype(float), 1 - level, axis=1, method="midpoint")[None]
+    is_beyond, n_counted = exact > bars.T, 0
+    for start in range(0, exact.shape[1], _STEP):
+        own = is_beyond[:, start : start + _STEP]
+        if len(columns := np.flatnonzero(own.any(axis=0))):
+            orders = pool.design.orders(2, start, _STEP)[columns]
+            for _, places, found in evaluate(
+                pool, sets, [method], np.ones(bars.shape, bool), orders, pool.bounds, bars
+            ):
+                n_counted += np.count_nonzero((found > bars.T[places]) & own[np.ix_(places, columns)])
+    return f"{n_counted:,} of {is_beyond.sum():,}"
 
 
 def _both_ways(adata: AnnData, seed: int) -> Iterator[tuple[np.ndarray, int]]:
@@ -93,7 +137,7 @@ def _both_ways(adata: AnnData, seed: int) -> Iterator[tuple[np.ndarray, int]]:
     counted = estimated.copy()
     task.tester.permute(task.sets, counted, is_estimate(counted), task.testing.max_permutations)
     for scores in (estimated, counted):
-        yield task.pvalues(scores)[0], len(set(task.collections[rounds.qvalues(task, scores)[0] <= 0.05]))
+        yield task.pvalues(scores)[0], len(set(task.collections[stopping.qvalues(task, scores)[0] <= 0.05]))
 
 
 def shuffled() -> Iterator[Row]:
@@ -110,7 +154,28 @@ def shuffled() -> Iterator[Row]:
     yield row | {way: sum(count for _, count in each) for way, each in ways.items()}
 
 
-TABLES: dict[str, Callable[[], Iterator[Row]]] = {"small-accuracy": accuracy, "small-shuffled": shuffled}
+def seeds() -> Iterator[Row]:
+    """How many hits hang on the seed."""
+    lung = {"gene_sets": "go_bp", "max_size": 30}
+    trials = {"The example, 79 samples": (example.filtered(), "group", {"gene_sets": example.collections()})}
+    if has_data():
+        trials |= {f"Lung tumours by {column}": (tumours(), column, lung) for column in ("TP53", "KRAS")}
+    for title, (study, column, settings) in trials.items():
+        tables = [screen(study, column, rng=seed, explain=False, specific=False, **settings) for seed in (1, 2)]
+        first, second = (set(table["set_id"][table["qvalue"] <= 0.05]) for table in tables)
+        yield {
+            "Study": title,
+            "Hits": f"{len(first):,} and {len(second):,}",
+            "By both seeds": f"{len(first & second):,}",
+        }
+
+
+TABLES: dict[str, Callable[[], Iterator[Row]]] = {
+    "small-accuracy": accuracy,
+    "small-cohorts": cohorts,
+    "small-shuffled": shuffled,
+    "small-seeds": seeds,
+}
 
 if __name__ == "__main__":
     main(TABLES, __doc__)

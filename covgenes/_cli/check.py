@@ -5,6 +5,7 @@ import gc
 from typing import Any
 
 from covgenes._cli import flags
+from covgenes._core.cores import available_cores
 from covgenes._workflow import precompile
 from covgenes._workflow.config import Config
 from covgenes._workflow.workers.memory import Memory
@@ -17,11 +18,11 @@ def register(commands: Any) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    checked(flags.config_from(arguments), Memory())
+    checked(flags.config_from(arguments), Memory(), available_cores())
     return 0
 
 
-def checked(config: Config, memory: Memory) -> Config:
+def checked(config: Config, memory: Memory, cores: int) -> Config:
     """Print the plan; or, before an error, the warnings so far, since they often name its cause."""
     from covgenes._messages.plan import plan_text
     from covgenes._workflow.preflight import check
@@ -33,7 +34,7 @@ def checked(config: Config, memory: Memory) -> Config:
         except InputError:
             print("".join(f"Warning: {warning}\n" for warning in warnings), end="", flush=True)
             raise
-    print(plan_text(notes), flush=True)
+    print(plan_text(notes, cores), flush=True)
     if not precompile.are_compiled():
         print(
             f"The first run also compiles its kernels, in roughly {precompile.COMPILING_SECONDS} seconds.", flush=True

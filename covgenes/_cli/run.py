@@ -10,6 +10,7 @@ from typing import Any
 from covgenes._cli import flags
 from covgenes._cli.check import checked
 from covgenes._core import layout, staleness
+from covgenes._core.cores import available_cores
 from covgenes._export import exports
 from covgenes._export.ownership import check_run_folder
 from covgenes._workflow import failures, resources
@@ -50,7 +51,7 @@ def _run(arguments: argparse.Namespace) -> int:
         if unchecked:
             print("The study is large, so its first jobs will check it, and not this node.", flush=True)
         else:
-            config = checked(config, memory)
+            config = checked(config, memory, 1 if arguments.slurm else cores or available_cores())
         if any(map(preflight.lacks_groups, config["contrasts"])):
             print("The first job reads it alone, to find the groups of the pairwise contrasts.", flush=True)
             whole = preflight.without_unknown_pairs(config)

@@ -118,7 +118,11 @@ GENE_SETS = Table(
         "pattern": Column(TEXT, "`few pairs` when `top_pairs_share` is a half or more, and otherwise `many pairs`."),
         "influential_sample": Column(TEXT, "The sample, subject or donor whose removal lowers the statistic most."),
         "statistic_without": Column(NUMBER, "The statistic without `influential_sample`."),
-        "pvalue_without": Column(NUMBER, "The p-value without `influential_sample`, from up to 511 permutations."),
+        "pvalue_without": Column(
+            NUMBER,
+            "The p-value without `influential_sample`, from up to 511 permutations. With 200 samples or more, it is "
+            "approximated for sets past the first 100 hits, and for those of over 500 features.",
+        ),
         "hangs_on_one_sample": _on_page(FLAG_OR_EMPTY, "Removing that sample takes p from 0.05 or less to above it."),
         "random_percentile": Column(
             NUMBER,
@@ -167,7 +171,7 @@ GENE_SETS = Table(
         "influential_gene_share": Column(
             NUMBER, "The share of the top ten pairs' squared differences that `influential_gene` has a part in."
         ),
-        "pvalue_without_gene": Column(NUMBER, "The p-value without `influential_gene`, from up to 511 permutations."),
+        "pvalue_without_gene": Column(NUMBER, "The p-value without `influential_gene`, made as `pvalue_without` is."),
         "hangs_on_one_gene": _on_page(
             FLAG_OR_EMPTY,
             "Removing that gene takes p from 0.05 or less to above it. Such a hit tells you about the gene, and "

@@ -1,26 +1,36 @@
 """From one contrast's adjusted table to all that is said of it."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from covgenes._core.progress import stage
 from covgenes._explain import filled, genome_wide, genome_wide_text, hits, random_sets
 from covgenes._explain.tables import Findings
 from covgenes._prepare.contrast import phenotypes_of, units_of
 from covgenes._resampling.blas import worker_threads
+from covgenes._screen.forecast import seconds_to_describe
 from covgenes._screen.task import Task
 from covgenes.errors import warn
 
 
 def explain(
-    prepared: AnnData, task: Task, table: pd.DataFrame, fdr: float, threads: int, describe: bool = True
+    prepared: AnnData,
+    task: Task,
+    table: pd.DataFrame,
+    fdr: float,
+    threads: int,
+    describe: bool = True,
+    progress: TextIO | None = None,
 ) -> Findings:
     """Warn if random sets differ too, and `describe` the hits and the genome-wide difference."""
     table = table.assign(filled_share=table["tested"].map(filled.filled_shares(prepared, task.members)))
-    with worker_threads(threads) as executor:
+    places = table["tested"][table["qvalue"] <= fdr].unique()
+    seconds = seconds_to_describe(task, places) / threads
+    with worker_threads(threads) as executor, stage(progress, f"Describing {len(places):,} hits", lambda: seconds):
         tested = table[table["status"] == "ok"]
         surveys = [
             executor.submit(random_sets.throughout, replace(task.tester, methods=[method]), task.observations, own)

@@ -16,11 +16,13 @@ from covgenes._explain.tables import most_significant_first
 from covgenes._prepare.contrast import gene_names
 from covgenes._resampling.sequential import Tester
 from covgenes._screen.task import Task
+from covgenes.methods import METHODS
 from covgenes.stats.coupling.method import COUPLING
 
 BEST_FEW = 5
 _GENES_TRIED = 3
 _FEW_PERMUTATIONS = 4_096
+_RETESTED_IN_A_COHORT, _LARGEST_RETESTED = 100, 500
 
 
 def explain(
@@ -45,7 +47,9 @@ def explain(
         own = pd.DataFrame({"representative": _representatives(task, rows)})
         if tester := testers.get(str(name)):
             own = own.join(_check_hits(task, tester, rows, executor))
-            retested += [(tester, rows)] * task.study_design.tests_new_sets
+            retested += [
+                (tester, rows.assign(is_retested=_are_retested(task, rows)))
+            ] * task.study_design.tests_new_sets
         elif name == COUPLING.name:
             own = own.join(suspects(prepared, [task.members[place] for place in rows["tested"]]).set_axis(rows.index))
         checks.append(own)
@@ -70,22 +74,37 @@ def _representatives(task: Task, rows: pd.DataFrame) -> pd.Series:
     return found
 
 
+def _are_retested(task: Task, rows: pd.DataFrame) -> np.ndarray:
+    """Which of one method's hits, best first, are permuted again without a sample and without a gene."""
+    if not (task.tester.hurried and METHODS[rows["method"].iloc[0]].asymptotic):
+        return np.ones(len(rows), bool)
+    return (np.arange(len(rows)) < _RETESTED_IN_A_COHORT) & (rows["n_features"].to_numpy() <= _LARGEST_RETESTED)
+
+
+def _scaled(task: Task, rows: pd.DataFrame, weakened: np.ndarray) -> np.ndarray:
+    sets, method = [task.members[place] for place in rows["tested"]], METHODS[rows["method"].iloc[0]]
+    before, after = (method.pvalues(each, sets, task.design.sizes) for each in (rows["statistic"].to_numpy(), weakened))
+    return influence.scaled_pvalues(rows["pvalue"].to_numpy(), before, after)
+
+
 def _check_hits(task: Task, tester: Tester, rows: pd.DataFrame, executor: Executor) -> pd.DataFrame:
     """One method's hits, best first, against single samples and random sets."""
     sets = [task.sets[place] for place in rows["tested"]]
     samples, lowest = influence.most_influential(tester, sets, executor)
-    without = np.full(len(sets), np.nan)
+    without = _scaled(task, rows, lowest)
     # Where thousands of sets differ, or one is very large, checking them must not cost more than finding them.
     is_hurried = (rows["pvalue_is_estimate"] & (rows["n_permutations"] <= _FEW_PERMUTATIONS)).to_numpy()
 
+    is_retested = _are_retested(task, rows)
+
     def retest(sample: int) -> None:
-        places = np.flatnonzero(samples == sample)
+        places = np.flatnonzero((samples == sample) & is_retested)
         chosen = [sets[place] for place in places]
         without[places] = influence.pvalues_without(
             tester, chosen, sample, lowest[places], task.testing.calibration, is_hurried[places]
         )
 
-    list(executor.map(retest, np.unique(samples[samples >= 0])))
+    list(executor.map(retest, np.unique(samples[(samples >= 0) & is_retested])))
     members = [task.members[place] for place in rows["tested"]]
     return pd.DataFrame(
         {
@@ -116,10 +135,16 @@ def _by_gene(
     shown = shown[shown["tested"].isin(candidates.index)]
 
     def retest(tester: Tester, rows: pd.DataFrame) -> tuple[list[str], np.ndarray]:
-        sets, own = [task.members[place] for place in rows["tested"]], list(candidates[rows["tested"]])
-        return one_gene.without_weightiest(
-            tester, task.observations, sets, genes.to_numpy(), own, task.testing.calibration
-        )
+        sets, is_retested = [task.members[place] for place in rows["tested"]], rows["is_retested"].to_numpy()
+        own = [
+            each if all_of else each[:1] for each, all_of in zip(candidates[rows["tested"]], is_retested, strict=True)
+        ]
+        weakest = one_gene.without_weightiest(tester, task.observations, sets, genes.to_numpy(), own)
+        is_left = np.isfinite(statistics := weakest["statistic"].to_numpy())
+        pvalues = np.where(is_left, _scaled(task, rows, np.where(is_left, statistics, np.nan)), 1)
+        if rests := task.observations.lines(list(weakest["rest"][is_left & is_retested])):
+            pvalues[is_left & is_retested] = influence.rough_pvalues(tester, rests, task.testing.calibration)
+        return list(weakest["gene"]), pvalues
 
     found = pd.DataFrame({"influential_gene": shown["tested"].map(candidates.str[0]), "pvalue_without_gene": np.nan})
     halves = [(tester, rows[rows.index.isin(shown.index)][start::2]) for tester, rows in retested for start in (0, 1)]

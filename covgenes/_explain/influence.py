@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from covgenes._explain import leave_one_out
-from covgenes._resampling.batch import Pool
 from covgenes._resampling.sequential import Tester
 from covgenes.stats import frobenius
 
@@ -21,13 +20,13 @@ def most_influential(tester: Tester, sets: list[np.ndarray], executor: Executor)
     """For each set, the unit whose removal lowers the statistic most (or -1), and the statistic then."""
     design, (method,) = tester.design, tester.methods
     if design.is_of_groups:
-        pool = Pool(tester.values, design, permuted=True)
+        pool = tester.pool(permuted=True)
         cells = len(sets) * len(design.labels) * len(design.sizes) ** 2
         slices = np.array_split(np.arange(len(sets)), min(len(sets), _FEWEST_SLICES + cells // _CELLS_AT_ONCE))
         found = executor.map(lambda part: leave_one_out.weakest(pool, [sets[place] for place in part], method), slices)
         units, lowest = map(np.concatenate, zip(*found, strict=True))
     elif method.statistic is frobenius.FROBENIUS.statistic:
-        units, lowest = leave_one_out.least(frobenius.without_each(Pool(tester.values, design, permuted=True), sets))
+        units, lowest = leave_one_out.least(frobenius.without_each(tester.pool(permuted=True), sets))
     else:
         each = executor.map(lambda unit: _statistics_without(tester, sets, unit), range(design.units.max() + 1))
         units, lowest = leave_one_out.least(np.column_stack(list(each)))
@@ -45,6 +44,15 @@ def pvalues_without(
         sizes = tester.design.take(np.flatnonzero(tester.design.units != unit)).sizes
         return tester.methods[0].pvalues(lowest, sets, sizes)
     return rough_pvalues(*_without(tester, sets, unit), calibration, is_hurried)
+
+
+def scaled_pvalues(pvalues: np.ndarray, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """With no permutation: the p-values of statistics whose asymptotic ones rise from `before` to `after`.
+
+    On correlated genes the true tail is exponential where the limiting one is normal, hence the root.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return pvalues ** np.sqrt(np.minimum(np.log(after) / np.log(before), 1))
 
 
 def rough_pvalues(
@@ -68,5 +76,5 @@ def _statistics_without(tester: Tester, sets: list[np.ndarray], unit: int) -> np
 def _without(tester: Tester, sets: list[np.ndarray], unit: int) -> tuple[Tester, list[np.ndarray]]:
     """A tester of only these sets' features and the other units, and the sets' places in it."""
     rest, union = np.flatnonzero(tester.design.units != unit), np.unique(np.concatenate(sets))
-    reduced = replace(tester, values=tester.values[np.ix_(union, rest)], design=tester.design.take(rest))
+    reduced = replace(tester, values=tester.values[np.ix_(union, rest)], design=tester.design.take(rest), pools={})
     return reduced, [np.searchsorted(union, members) for members in sets]

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from covgenes._explain import influence
 from covgenes._resampling.observations import Observations
 from covgenes._resampling.sequential import Tester
 
@@ -23,16 +22,11 @@ def leading(shares: pd.Series, count: int) -> pd.Series:
 
 
 def without_weightiest(
-    tester: Tester,
-    seen: Observations,
-    sets: list[np.ndarray],
-    genes: np.ndarray,
-    candidates: list[list[str]],
-    calibration: str,
-) -> tuple[list[str], np.ndarray]:
-    """For each set, the candidate whose removal lowers the statistic most, and the p-value without it.
+    tester: Tester, seen: Observations, sets: list[np.ndarray], genes: np.ndarray, candidates: list[list[str]]
+) -> pd.DataFrame:
+    """For each set, the candidate `gene` whose removal leaves the least `statistic`, and the `rest` of the set.
 
-    That p-value is 1 if fewer than two features are left.
+    The statistic is minus infinity if fewer than two features are left.
     """
     trials = pd.DataFrame(
         [
@@ -45,8 +39,4 @@ def without_weightiest(
     is_left = trials["rest"].map(len) > 1
     trials["statistic"] = -np.inf
     trials.loc[is_left, "statistic"] = tester.observe(seen.lines(list(trials["rest"][is_left])))["statistic"][0]
-    weakest = trials.sort_values(["place", "statistic"], kind="stable").drop_duplicates("place")
-    pvalues, is_left = np.ones(len(sets)), is_left[weakest.index].to_numpy()
-    if rests := seen.lines(list(weakest["rest"][is_left])):
-        pvalues[is_left] = influence.rough_pvalues(tester, rests, calibration)
-    return list(weakest["gene"]), pvalues
+    return trials.sort_values(["place", "statistic"], kind="stable").drop_duplicates("place")

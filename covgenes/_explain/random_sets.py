@@ -13,6 +13,7 @@ from covgenes._resampling.sequential import OK, Tester
 N_RANDOM = 100
 LEVEL = 0.05
 _N_SURVEYED, _PERMUTATIONS = 300, 199
+_STEP_IN_A_COHORT = 2.5
 _LARGEST = 64  # larger random sets cost much, and add nothing to the survey
 
 
@@ -28,13 +29,16 @@ def percentiles(
         observed = tester.observe(seen.lines(hits))["statistic"][0]
     rounded = np.array([_round(size, n_features) for size in sizes])
     distinct = np.unique(rounded)
+    if tester.design.is_cohort:  # a shuffle's statistic changes smoothly with its size, so a few sizes are enough
+        count = int(np.ceil(np.log(distinct[-1] / distinct[0]) / np.log(_STEP_IN_A_COHORT))) + 1
+        distinct = np.unique(np.geomspace(distinct[0], distinct[-1], count).round().astype(int))
 
     def observe(shuffles: np.ndarray) -> np.ndarray:
         sets = [np.sort(shuffle[:size]) for shuffle in shuffles for size in distinct]
         return tester.observe(seen.lines(sets))["statistic"].reshape(len(shuffles), -1)
 
     random = np.vstack(list(executor.map(observe, np.array_split(_shuffles(tester, n_features, N_RANDOM), 2))))
-    random = random[:, np.searchsorted(distinct, rounded)]
+    random = np.array([np.interp(np.log(rounded), np.log(distinct), statistics) for statistics in random])
     defined = np.where(sizes < n_features, (~np.isnan(random)).sum(axis=0), 0)
     return 100 * (random < observed).sum(axis=0) / np.where(defined, defined, np.nan)
 

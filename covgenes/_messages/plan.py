@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from covgenes._core.design import StudyDesign
+from covgenes._core.progress import duration
 from covgenes._core.provenance import Notes
 from covgenes._core.wording import filling, listing, warnings_of
 from covgenes.errors import shortened
 from covgenes.methods import METHODS
 
+_LONG = 60  # seconds
 _FOUND = "found in the kept features, each of which is tested too"
 
 
@@ -35,7 +37,7 @@ def _describe(notes: Notes) -> list[str]:
     return lines
 
 
-def plan_text(contrasts: Sequence[Notes]) -> str:
+def plan_text(contrasts: Sequence[Notes], cores: int = 1) -> str:
     """What would be tested, and how much work that is."""
     lines = []
     for notes in contrasts:
@@ -43,9 +45,15 @@ def plan_text(contrasts: Sequence[Notes]) -> str:
             *_describe(notes),
             f"  methods: {', '.join(_methods(notes))}",
         ]
-    least, most = (_duration(sum(notes["expected_seconds"][end] for notes in contrasts)) for end in (0, 1))
-    work = least if least == most else f"{least} if no set differs, up to {most} if many do"
-    return "\n".join([*lines, *warnings_of(contrasts), f"Work, in processor time: roughly {work}."])
+    seconds = [sum(notes["expected_seconds"][end] for notes in contrasts) for end in (0, 1)]
+    work = f"Work, in processor time: roughly {_between(*seconds)}."
+    if cores > 1 and seconds[1] >= _LONG:
+        work += f" On {cores} cores, that is {_between(*(each / cores for each in seconds))}."
+    return "\n".join([*lines, *warnings_of(contrasts), work])
+
+
+def _between(least: float, most: float) -> str:
+    return " to ".join(dict.fromkeys(map(duration, (least, most))))
 
 
 def _methods(notes: Notes) -> list[str]:
@@ -62,10 +70,3 @@ def _methods(notes: Notes) -> list[str]:
 def _counts(counts: Mapping[str, int], good: str, wording: str) -> str:
     others = ", ".join(f"{count:,} {status}" for status, count in counts.items() if status != good)
     return f"{counts.get(good, 0):,} of {sum(counts.values()):,} {wording}: {others or 'none'}"
-
-
-def _duration(seconds: float) -> str:
-    for unit, length in (("days", 86_400), ("hours", 3_600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{round(seconds, -1):.0f} seconds" if seconds >= 10 else "a few seconds"

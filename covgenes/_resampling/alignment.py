@@ -8,6 +8,7 @@ from covgenes._resampling.design import Design
 
 _HUBER = 1.345
 _MAD_TO_SD = 1.4826
+_CELLS_AT_ONCE = 30_000  # few enough to stay in the processor's cache
 _STEPS = 20  # a fixed count, so that a feature's result does not depend on the features beside it
 
 
@@ -27,6 +28,8 @@ def align(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     The mean would spread an outlier over its whole group, and so give the grouping away. Where the pooled
     MAD is 0 the location stays at the median, which keeps tied values tied.
     """
+    if len(values) > (step := max(_CELLS_AT_ONCE // values.shape[1], 1)):
+        return np.vstack([align(values[start : start + step], bounds) for start in range(0, len(values), step)])
     groups = [group - np.median(group, axis=1, keepdims=True) for group in split(values, bounds)]
     limit = _huber_limit(np.hstack(groups))
     for group in groups:

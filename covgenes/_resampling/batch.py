@@ -16,13 +16,14 @@ from covgenes._resampling.maximum import set_maxima
 from covgenes._resampling.traces import set_traces, with_offsets
 
 _CELLS_AT_ONCE = 200_000  # of a stack of relabelled matrices: few enough to stay in the processor's cache
+_WIDEST, _FURTHEST = 1e3, 100  # a typical feature's spread, and a value in units of that
 
 
 class Pool:
     """A contrast's values (features x samples), with the groups' locations taken out."""
 
-    def __init__(self, values: np.ndarray, design: Design, *, permuted: bool) -> None:
-        self.design, self.bounds, self.permuted = design, design.bounds, permuted
+    def __init__(self, values: np.ndarray, design: Design, *, permuted: bool, hurried: bool = False) -> None:
+        self.design, self.bounds, self.permuted, self._hurried = design, design.bounds, permuted, hurried
         if design.is_of_groups:  # a trend's rows are residuals already, and donors' matrices differ by their location
             values = (alignment.align if permuted else alignment.centre)(values, self.bounds)
         self.values = np.ascontiguousarray(values)
@@ -37,6 +38,15 @@ class Pool:
         """For the maximum statistic, which ignores units; single precision is enough for permutations."""
         spread = self.values.std(axis=1, keepdims=True)
         return (self.values / np.where(spread > 0, spread, 1)).astype(np.float32 if self.permuted else float)
+
+    @cached_property
+    def for_traces(self) -> np.ndarray:
+        """Single precision takes half the time. It will do for permutations, unless some value dwarfs the others."""
+        if self._hurried and self.permuted:
+            spread = np.median(self.values.std(axis=1))
+            if 1 / _WIDEST < spread < _WIDEST and np.abs(self.values).max() < _FURTHEST * spread:
+                return self.values.astype(np.float32)
+        return self.values
 
     @cached_property
     def influences(self) -> np.ndarray:
@@ -130,7 +140,7 @@ class Batch:
         pool = self.pool
         tables = self.shared(
             "traces",
-            lambda new: set_traces(pool.values, pool.shortfalls, pool.bounds, new.sets, self.orders, self.bounds),
+            lambda new: set_traces(pool.for_traces, pool.shortfalls, pool.bounds, new.sets, self.orders, self.bounds),
         )
         return Traces.of(tables)
 

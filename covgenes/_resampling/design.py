@@ -7,6 +7,8 @@ from math import exp, lgamma
 import numpy as np
 from numpy.typing import ArrayLike
 
+COHORT, _MOST_UNEVEN = 200, 2.5
+
 
 @dataclass(frozen=True)
 class Design:
@@ -70,6 +72,16 @@ class Design:
     @property
     def is_paired(self) -> bool:
         return self.units.max() + 1 < len(self.units)
+
+    @property
+    def is_cohort(self) -> bool:
+        """Whether it has so many samples that a permutation is dear, and one sample matters little."""
+        return len(self.blocks) >= COHORT and self.cells is None
+
+    @property
+    def is_even(self) -> bool:
+        """Whether the groups are of about one size and all samples can swap. A cohort's maxima then keep their law."""
+        return self.sizes.max() <= _MOST_UNEVEN * self.sizes.min() and not self.strata.any()
 
     @property
     def is_of_groups(self) -> bool:

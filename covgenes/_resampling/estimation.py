@@ -15,11 +15,11 @@ _UNLIKELY = 0.001
 
 
 def stand_ins(methods: Sequence[Statistic]) -> dict[int, Statistic]:
-    """By row, the methods whose tails are fitted in place of those that have a step."""
+    """By row, the methods whose tails are fitted in place of those that have a step, or are dear."""
     return {
-        row: replace(method, statistic=method.without_step, uses_maximum=False)
+        row: replace(method, statistic=other, uses_maximum=False)
         for row, method in enumerate(methods)
-        if method.without_step
+        if (other := method.without_step or method.tail_statistic)
     }
 
 

@@ -62,7 +62,7 @@ def set_maxima(
     groups = memberships(samples, n_first, values) if values.dtype == np.float32 else None
     may_sift = ddof == 0 and samples.shape[1] == values.shape[1] and len(samples) >= FEWEST_LABELLINGS
     least = least_floor(n_first, samples.shape[1]) if may_sift else np.inf
-    shared, _ = plan_sharing(sets, len(values))
+    shared, _ = plan_sharing(sets, len(values), np.isfinite(floors).mean(axis=1))
     if len(shared):
         union = np.unique(np.concatenate([sets[index] for index in shared]))
         member_of = np.zeros((len(values), -(-len(shared) // 64) * 64), dtype=bool)
@@ -101,8 +101,13 @@ def _smaller_first(samples: np.ndarray, n_first: int, ddof: int, dtype: np.dtype
     return np.ascontiguousarray(samples), n_first, weights
 
 
-def plan_sharing(sets: list[np.ndarray], n_features: int) -> tuple[np.ndarray, np.ndarray]:
-    """The large sets that are cheapest in one pass over their union, and what each set costs, in pairs."""
+def plan_sharing(
+    sets: list[np.ndarray], n_features: int, needed: np.ndarray | float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The large sets that are cheapest in one pass over their union, and what each set costs, in pairs.
+
+    `needed` is the share of the labellings for which each set's maximum is.
+    """
     sizes = np.array([len(members) for members in sets], dtype=float)
     by_size = np.argsort(-sizes, kind="stable")
     first_seen = np.full(n_features, len(sets))
@@ -111,6 +116,7 @@ def plan_sharing(sets: list[np.ndarray], n_features: int) -> tuple[np.ndarray, n
     own = sizes[by_size] ** 2 / 2
     union = np.bincount(first_seen, minlength=len(sets) + 1)[:-1].cumsum() ** 2 / 2
     together = union * (1 + _HIT_COST * _HITS_PER_SET / own)
+    own *= np.broadcast_to(needed, len(sets))[by_size]
     saving = np.where(sizes[by_size] > 2 * LANES, own.cumsum() - together, 0)
     count = saving.argmax() + 1 if saving.max() > 0 else 0
     own[:count] = np.diff(together[:count], prepend=0)

@@ -1,19 +1,22 @@
 """Observed statistics, and permutation p-values that stop early (Besag and Clifford 1991)."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from covgenes._resampling.batch import Batch, Pool
-from covgenes._resampling.blas import serial_blas, worker_threads
+from covgenes._resampling.blas import worker_threads
 from covgenes._resampling.design import Design, batches
 from covgenes._resampling.estimation import Tails, stand_ins
 from covgenes._resampling.statistic import Statistic
 
-# One record for each method and set. `drawn` counts permutations; `used` those that gave a statistic.
+# One record for each method and set. `drawn` is the place reached among the permutations; `used` counts those that
+# gave a statistic. The test stops when `exceeded` reaches `stop_after`.
 # `estimate` is 0 until a tail is fitted, and NaN if that could not be trusted.
 SCORE = np.dtype(
     [
@@ -23,12 +26,14 @@ SCORE = np.dtype(
         ("drawn", int),
         ("used", int),
         ("exceeded", int),
+        ("stop_after", float),
         ("estimate", float),
         ("error", float),
     ]
 )
 OK = b"ok"
 _TIE = 1e-5  # well above single-precision rounding
+_SETS_IN_A_PART, _SET_IN_FEATURES = 8, 100  # a set costs that many features more than it has
 _CELLS_AT_ONCE = 1_000_000  # sets x labellings x groups^2
 
 _Method = TypeVar("_Method", bound=Statistic)
@@ -108,17 +113,30 @@ class Tester(Generic[_Method]):
     methods: Sequence[_Method]
     seed: int
     stop_after: int | None
+    hurried: bool = False  # for a cohort, unless every permutation is to be counted exactly
+    pools: dict[bool, Pool] = field(default_factory=dict, repr=False)  # shared with copies that have the same values
 
-    def observe(self, sets: Sequence[np.ndarray]) -> np.ndarray:
+    def pool(self, *, permuted: bool) -> Pool:
+        if permuted not in self.pools:
+            self.pools[permuted] = Pool(self.values, self.design, permuted=permuted, hurried=self.hurried)
+        return self.pools[permuted]
+
+    def observe(self, sets: Sequence[np.ndarray], threads: int = 1) -> np.ndarray:
         """Fresh scores, methods x sets, in double precision."""
         scores = np.zeros((len(self.methods), len(sets)), SCORE)
-        scores["status"] = OK
-        pool = Pool(self.values, self.design, permuted=False)
-        with serial_blas():
+        scores["status"], scores["stop_after"] = OK, self.stop_after or np.inf
+        pool = self.pool(permuted=False)
+        with worker_threads(threads) as executor:
             for row, method in zip(scores, self.methods, strict=True):
                 if method.obstacle:
                     row["status"] = [method.obstacle(pool.groups(members)) or OK for members in sets]
-            scores["statistic"] = as_labelled(pool, sets, self.methods, scores["status"] == OK)
+            # Neighbours in size stay together, as they may share a pass.
+            sizes = np.array([len(members) for members in sets])
+            order = np.argsort(sizes)
+            parts = threads * (sizes[order] + _SET_IN_FEATURES).cumsum() // ((sizes + _SET_IN_FEATURES).sum() + 1)
+            each = [(scores["status"] == OK) & (parts[np.argsort(order)] == part) for part in range(threads)]
+            found = executor.map(partial(as_labelled, pool, sets, self.methods), each)
+            scores["statistic"] = np.fmax.reduce(list(found))
         scores["status"][(scores["status"] == OK) & np.isnan(scores["statistic"])] = "nonpositive_variance"
         for row, method in zip(scores, self.methods, strict=True):
             row["asymptotic"] = method.pvalues(row["statistic"], sets, self.design.sizes)
@@ -126,7 +144,7 @@ class Tester(Generic[_Method]):
 
     def is_open(self, scores: np.ndarray) -> np.ndarray:
         """Which tests more permutations would refine."""
-        return (scores["status"] == OK) & (scores["exceeded"] < (self.stop_after or np.inf))
+        return (scores["status"] == OK) & (scores["exceeded"] < scores["stop_after"])
 
     def permute(
         self,
@@ -135,7 +153,6 @@ class Tester(Generic[_Method]):
         wanted: np.ndarray,
         cap: int | np.ndarray,
         threads: int = 1,
-        progress: Callable[[int], object] = lambda count: None,
         goals: np.ndarray | None = None,
     ) -> None:
         """Carry the wanted tests on, in place, until they stop or have drawn `cap` permutations.
@@ -146,18 +163,23 @@ class Tester(Generic[_Method]):
         if not wanted.any():
             return
         scores["estimate"][wanted] = 0
-        pool, substitutes = Pool(self.values, self.design, permuted=True), stand_ins(self.methods)
+        pool, substitutes = self.pool(permuted=True), stand_ins(self.methods)
         last = np.broadcast_to(cap, wanted.shape)[wanted].max()
-        queue = [run for run in self._runs(last, threads) if run[0][0] >= scores["drawn"][wanted].min()]
+        queue = self._runs(scores["drawn"][wanted].min(), last, threads)
         methods: list[Statistic] = [*self.methods, *substitutes.values()]
         replaced = list(substitutes)
+        # Threads take a run each; but long runs are few, so there they divide the sets.
+        n_parts = int(np.clip(self._has_long_runs * wanted.any(axis=0).sum() // _SETS_IN_A_PART, 1, 8 * threads))
+        parts = np.argsort(np.argsort([len(members) for members in sets] * wanted.any(axis=0))) % n_parts
 
         def is_live() -> np.ndarray:
             return wanted & self.is_open(scores) & ~is_estimate(scores) & (scores["drawn"] < cap)
 
         with worker_threads(threads) as executor:
-            # By the permutations' own route, so that drawing the true labels is an exact tie.
-            observed = as_labelled(pool, sets, methods, np.vstack([wanted, wanted[replaced]]))
+            # By the permutations' own route, so that drawing the true labels is an exact tie. A cohort never does.
+            is_known = np.array([[bool(method.tail_statistic)] for method in methods])
+            observed = as_labelled(pool, sets, methods, np.vstack([wanted, wanted[replaced]]) & ~is_known)
+            observed = np.where(is_known, np.vstack([scores["statistic"], scores["statistic"][replaced]]), observed)
             threshold = observed[: len(wanted)] - _TIE * np.abs(observed[: len(wanted)])
             tails = self._tails(observed, replaced, np.where(wanted, np.inf if goals is None else goals, np.inf))
 
@@ -166,21 +188,22 @@ class Tester(Generic[_Method]):
                 live = np.vstack([live, (live & tails.watched)[replaced]])
                 return list(evaluate(pool, sets, methods, live, orders, pool.bounds, levels))
 
-            def submit(run: Run) -> Future:
+            def submit(run: Run) -> list[Future]:
                 # Counting may lag behind, which costs some spare work and changes no result.
                 levels = np.where(tails.stands_in[:, None], threshold, np.minimum(threshold, tails.levels()))
                 live = is_live() & (scores["drawn"] <= run[0][0])
-                return executor.submit(outcomes, run, live, np.vstack([levels, levels[replaced]]))
+                levels = np.vstack([levels, levels[replaced]])
+                return [executor.submit(outcomes, run, live & (parts == part), levels) for part in range(n_parts)]
 
-            running: list[Future] = []
+            running: list[list[Future]] = []
             for place, run in enumerate(queue):
                 live, end = is_live(), sum(run[-1])
                 # Work that is begun past the next estimates would mostly be wasted.
                 next_look = 1 << run[0][0].bit_length()
                 horizon = next_look if (tails.goals[live] <= next_look).any() else last
-                ahead = queue[place + len(running) : place + threads]
+                ahead = queue[place + len(running) : place + -(-threads // n_parts)]
                 running += [submit(later) for later in ahead if later[0][0] < horizon]
-                for row, indices, values in running.pop(0).result():
+                for row, indices, values in chain.from_iterable(part.result() for part in running.pop(0)):
                     own = row if row < len(wanted) else replaced[row - len(wanted)]
                     indices, values = indices[live[own, indices]], values[live[own, indices]]
                     if row == own:
@@ -189,19 +212,24 @@ class Tester(Generic[_Method]):
                         tails.add(own, indices, values)
                 if end.bit_count() == 1 or end == last:
                     tails.conclude(scores, live & (scores["drawn"] == end))
-                progress(end - run[0][0])
                 if not is_live().any():
                     break
 
-    def _runs(self, stop: int, threads: int) -> list[Run]:
+    @property
+    def _has_long_runs(self) -> bool:
+        """A cohort's Gram matrices cost as much as a hundred permutations. Only a pass over all pairs is dearer."""
+        return self.hurried and all(each.tail_statistic or not each.uses_maximum for each in self.methods)
+
+    def _runs(self, first: int, stop: int, threads: int) -> list[Run]:
         """The batches, joined so that a set's tables serve more permutations. Every power of two starts a run."""
         # The methods with work of their own may draw further random numbers for each batch.
         may_join = not any(method.extra_flops for method in self.methods)
-        per_doubling = 2 << (threads - 1).bit_length()  # so that no thread is idle between two estimates
+        # So that no thread is idle between two estimates.
+        shortest, per_doubling = (256, 1) if self._has_long_runs else (64, 2 << (threads - 1).bit_length())
         runs: list[Run] = []
-        for start, count in batches(int(stop)):
-            length = min(max(64, (1 << start.bit_length()) // (2 * per_doubling)), 512)
-            if may_join and start % length:
+        for start, count in (batch for batch in batches(int(stop)) if batch[0] >= first):
+            length = min(max(shortest, (1 << start.bit_length()) // (2 * per_doubling)), 512)
+            if runs and may_join and start % length:
                 runs[-1].append((start, count))
             else:
                 runs.append([(start, count)])
@@ -211,13 +239,15 @@ class Tester(Generic[_Method]):
         """`observed` has a row for each method, and then one for the stand-in of each that is `replaced`."""
         own, without_step = np.split(observed.copy(), [len(goals)])
         # Only where the data took the step is every permutation that is as extreme also extreme without it.
-        own[replaced] = np.where(own[replaced] > without_step, without_step, np.nan)
+        for row, other in zip(replaced, without_step, strict=True):
+            if self.methods[row].without_step:
+                own[row] = np.where(own[row] > other, other, np.nan)
         return Tails(goals, own, np.isin(np.arange(len(goals)), replaced), self.design.least_pvalue())
 
     def _count(self, scores: np.ndarray, indices: np.ndarray, defined: np.ndarray, extreme: np.ndarray) -> None:
         """Count one run, up to the very permutation at which each test stops."""
         exceeded_before = scores["exceeded"][indices, None] + extreme.cumsum(axis=1) - extreme
-        counts = exceeded_before < (self.stop_after or np.inf)
+        counts = exceeded_before < scores["stop_after"][indices, None]
         scores["drawn"][indices] += counts.sum(axis=1)
         scores["used"][indices] += (counts & defined).sum(axis=1)
         scores["exceeded"][indices] += (counts & extreme).sum(axis=1)

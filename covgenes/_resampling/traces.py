@@ -8,6 +8,8 @@ import numpy as np
 
 from covgenes._resampling.compiling import kernel
 
+_WORTH_FACTORING = 128  # samples
+
 
 def set_traces(
     values: np.ndarray,
@@ -17,7 +19,10 @@ def set_traces(
     orders: np.ndarray,
     bounds: np.ndarray,
 ) -> np.ndarray:
-    """Tables as sets x labellings x K x (K + 2). See `alignment.shortfalls` for the second argument."""
+    """Tables as sets x labellings x K x (K + 2). See `alignment.shortfalls` for the second argument.
+
+    The products are in the precision of `values`.
+    """
     members, starts = np.concatenate(sets), np.cumsum([0, *map(len, sets)])
     own_labels = np.searchsorted(own_bounds, orders[:, : bounds[-1]], side="right") - 1
     only_leaves_out = (
@@ -64,7 +69,7 @@ def _all_traces(
     n_orders, n = orders.shape
     n_groups = len(bounds) - 1
     # The last group's sums are the totals less the others', which saves its share of the products.
-    indicators = np.zeros((n_groups - 1, n_orders, n))
+    indicators = np.zeros((n_groups - 1, n_orders, n), values.dtype)
     for k in range(n_groups - 1):
         for b in range(n_orders):
             for row in range(bounds[k], bounds[k + 1]):
@@ -72,13 +77,14 @@ def _all_traces(
     tables = np.zeros((len(starts) - 1, n_orders, n_groups, n_groups + 2))
     # Made once: fresh memory for each set would cost as much as its products.
     n_offsets = len(own_bounds) - 1
-    space = np.empty(((starts[1:] - starts[:-1]).max() + n_offsets, n))
-    gram, sums, square_sums = np.empty((n, n)), np.empty((n_groups * n_orders, n)), np.empty((n_groups * n_orders, n))
+    space = np.empty(((starts[1:] - starts[:-1]).max() + n_offsets, n), values.dtype)
+    gram, sums = np.empty((n, n), values.dtype), np.empty((n_groups * n_orders, n), values.dtype)
+    square_sums = np.empty_like(sums)
     for index in range(len(tables)):
         p = starts[index + 1] - starts[index] + n_offsets
         rows = space[:p]
         _fill_rows(values, shortfalls, own_bounds, members[starts[index] : starts[index + 1]], rows)
-        if not only_leaves_out and n_orders * p * (p + 16) < n * (p + 2 * (n_groups - 1) * n_orders):
+        if not only_leaves_out and n_orders * p * (p + 48) < n * (p + 2 * (n_groups - 1) * n_orders):
             _from_scatter(rows, orders, bounds, tables[index])
             continue
         np.dot(rows.T, rows, gram)
@@ -87,7 +93,7 @@ def _all_traces(
             if only_leaves_out:
                 _downdated_sums(gram, own_bounds, orders, bounds[-1], target)
             else:
-                _group_sums(gram, indicators, orders, bounds[-1], target)
+                _group_sums(gram, rows if target is sums else rows[:0], indicators, orders, bounds[-1], target)
             if target is sums:
                 for place in range(len(flat)):
                     flat[place] *= flat[place]
@@ -96,11 +102,19 @@ def _all_traces(
 
 
 @kernel
-def _group_sums(matrix: np.ndarray, indicators: np.ndarray, orders: np.ndarray, n_used: int, sums: np.ndarray) -> None:
-    """The sum of each group's rows of the matrix, in line group * labellings + labelling."""
+def _group_sums(
+    matrix: np.ndarray, factor: np.ndarray, indicators: np.ndarray, orders: np.ndarray, n_used: int, sums: np.ndarray
+) -> None:
+    """The sum of each group's rows of the matrix, in line group * labellings + labelling.
+
+    The matrix is factor' factor, unless that has no rows.
+    """
     n_orders, n = orders.shape
-    last, totals = len(indicators) * n_orders, np.dot(np.ones(n), matrix)
-    np.dot(indicators.reshape(last, n), matrix, sums[:last])
+    last, totals = len(indicators) * n_orders, np.dot(np.ones(n, matrix.dtype), matrix)
+    if 0 < 3 * len(factor) < n - _WORTH_FACTORING:
+        np.dot(np.dot(indicators.reshape(last, n), factor.T), factor, sums[:last])
+    else:
+        np.dot(indicators.reshape(last, n), matrix, sums[:last])
     for b in range(n_orders):
         rest, first = sums[last + b], sums[b]
         for j in range(n):
@@ -121,7 +135,7 @@ def _downdated_sums(
     n_orders, n = orders.shape
     for k in range(len(own_bounds) - 1):
         start, stop = own_bounds[k], own_bounds[k + 1]
-        whole = np.dot(np.ones(stop - start), matrix[start:stop])
+        whole = np.dot(np.ones(stop - start, matrix.dtype), matrix[start:stop])
         for b in range(n_orders):
             line = sums[k * n_orders + b]
             for j in range(n):

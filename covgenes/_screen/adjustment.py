@@ -1,17 +1,20 @@
 """One contrast's scores as a table, with Benjamini-Hochberg over all shards."""
 
 from collections.abc import Iterable
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._resampling.batch import Pool
+from covgenes._core.progress import stage
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.sequential import OK, is_estimate
 from covgenes._screen import specific
+from covgenes._screen.forecast import seconds_for_specific
 from covgenes._screen.mean_shift import mean_shifts
-from covgenes._screen.rounds import Part, merge, qvalues, within_collections
+from covgenes._screen.rounds import Part, merge
+from covgenes._screen.stopping import qvalues, within_collections
 from covgenes._screen.task import Task
 from covgenes.errors import warn
 from covgenes.methods import METHODS
@@ -23,14 +26,21 @@ _OF_PERMUTING = ["pvalue_asymptotic", "n_permutations", "pvalue_error", "pvalue_
 
 
 def adjust(
-    prepared: AnnData, task: Task, rows: pd.DataFrame, parts: Iterable[Part], fdr: float, threads: int
+    prepared: AnnData,
+    task: Task,
+    rows: pd.DataFrame,
+    parts: Iterable[Part],
+    fdr: float,
+    threads: int,
+    progress: TextIO | None = None,
 ) -> pd.DataFrame:
     """One row for each input set and method, with `tested`: the set's place in the task. It warns of its limits."""
     scores, has_specific = merge(task, parts), not specific.obstacle(task)
     found = {method.name: _by_permuting(prepared, task, scores, row) for row, method in enumerate(task.tester.methods)}
     for method in {each.name: each for each in [*task.methods, *[SPECIFIC] * has_specific]}.values():
         if method.whole_matrix:
-            found[method.name] = _by_formula(prepared, task, method, threads)
+            with stage(progress, f"Testing by {method.name}", lambda: seconds_for_specific(task) / threads):
+                found[method.name] = _by_formula(prepared, task, method, threads)
     of_sets = mean_shifts(prepared.var["squared_shift"].to_numpy(), task.members)
     beside = found.get(SPECIFIC.name, pd.DataFrame(columns=["pvalue", "qvalue"], dtype=float))
     of_sets = of_sets.join([beside[["pvalue", "qvalue"]].add_prefix("specific_"), beside.filter(like="specific_")])
@@ -68,7 +78,7 @@ def _by_permuting(prepared: AnnData, task: Task, scores: np.ndarray, row: int) -
     places = np.flatnonzero(score["status"] == OK)
     if not (method.details and len(places)):
         return results
-    batch = Pool(task.values, task.design, permuted=False).as_labelled([task.sets[i] for i in places])
+    batch = task.tester.pool(permuted=False).as_labelled([task.sets[i] for i in places])
     with serial_blas():
         details = method.details(batch, list(prepared.uns["groups"]), list(prepared.var_names))
     return results.join(pd.DataFrame(details, index=places))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from covgenes._core import shipped
 from covgenes._core.constants import LEANING
 from covgenes._core.false_discoveries import benjamini_hochberg
 from covgenes._core.overlap import representatives
+from covgenes._core.progress import stage
 from covgenes._modules import finding, naming
 from covgenes._modules.neighbours import Neighbours
 from covgenes._prepare.contrast import gene_names
@@ -40,11 +42,12 @@ def discover(
     max_size: int | None,
     ignore_case: bool,
     threads: int,
+    progress: TextIO | None = None,
 ) -> dict[str, pd.DataFrame]:
     """The contrast's rows of `modules` and `gene_tests`. The `collections` lend names, as the built-in ones do."""
     seen = observe(prepared, [])
     check_sizes(prepared, seen, [COUPLING], "permutation")
-    with serial_blas():
+    with serial_blas(), stage(progress, "Finding modules", lambda: seconds_to_discover(*prepared.shape) / threads):
         comparing = coupled(seen)
         genes = pd.factorize(gene_names(prepared.var))[0]
         filled = prepared.layers["filled"].mean(axis=0) if "filled" in prepared.layers else None

@@ -10,10 +10,8 @@ from covgenes._prepare.gaps import filling_notes
 from covgenes._screen import specific
 from covgenes._screen.design_notes import design_notes
 from covgenes._screen.discovery import seconds_to_discover
-from covgenes._screen.donor_matrices import seconds_to_compute
-from covgenes._screen.rounds import expected_seconds
+from covgenes._screen.forecast import expected_seconds
 from covgenes._screen.splitting import Split
-from covgenes._screen.task import Task
 from covgenes.collection import Collection
 
 
@@ -46,13 +44,6 @@ def take_notes(
         },
         "methods": [method.name for method in plan.task.methods],
         "calibration": plan.task.testing.calibration,
-        "expected_seconds": [seconds + finding for seconds in _expected_seconds(task)],
+        "expected_seconds": [seconds + finding for seconds in expected_seconds(task)],
         "warnings": warnings,
     }
-
-
-def _expected_seconds(task: Task) -> tuple[float, float]:
-    if not task.study_design.of_cells:
-        return expected_seconds(task)
-    seconds = seconds_to_compute(task.observations)  # permuting a few donors costs next to nothing
-    return seconds, seconds

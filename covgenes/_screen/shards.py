@@ -11,6 +11,7 @@ from covgenes.stats.method import Method
 _FLOPS_PER_SECOND = 5e10  # of one core, roughly, in these kernels
 _FLOPS_PER_SET = 30_000  # bookkeeping
 _DEAR = 1e-4  # seconds a permutation; a dearer test is estimated sooner
+_IN_REACH = 0.02  # of the maxima, for a method that computes only those that could matter
 _LEAST_ALLOWED = 4_096
 
 
@@ -30,8 +31,10 @@ def seconds_alone(tester: Tester, method: Method, sets: Sequence[np.ndarray]) ->
 def _seconds(tester: Tester, methods: Sequence[Method], p: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     n, n_contrasts = tester.values.shape[1], max(len(tester.design.sizes) - 1, 1)
     flops = _FLOPS_PER_SET + 4 * np.minimum(2 * n_contrasts * n * n, n * p * (p + 16))
-    if any(method.uses_maximum for method in methods):
-        flops += 2 * n * n_contrasts * (pairs + 16 * p)
+    if tester.hurried:  # single precision, and a Gram matrix for each long run
+        flops = flops / 4 + n * n * p / 128
+    looked_at = [_IN_REACH if method.tail_statistic else 1 for method in methods if method.uses_maximum]
+    flops += 2 * n * n_contrasts * (pairs + 16 * p) * max(looked_at, default=0)
     flops += sum(method.extra_flops(p, n) for method in methods if method.extra_flops)
     return flops / _FLOPS_PER_SECOND
 

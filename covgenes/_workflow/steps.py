@@ -61,7 +61,7 @@ def modules(job: Job, limits: dict[str, Any], checksums: list[list[str]], **argu
     from covgenes.io import open_study, read_collections
 
     collections = job.memory.once("collections", arguments, lambda: read_collections(**arguments))
-    found = discover(open_study(job.input.filtered), collections, **limits, threads=job.threads)
+    found = discover(open_study(job.input.filtered), collections, **limits, threads=job.threads, progress=sys.stdout)
     _write(job.output.found, {"tables": found, "warnings": job.warnings})
 
 
@@ -118,8 +118,8 @@ def adjust(job: Job, fdr: float) -> None:
 
     prepared, rows = open_study(job.input.filtered), pd.DataFrame(_read(job.input.sets))
     task, (discovered, warnings) = Task.open(job.input.task, donors_of(prepared)), _found(job)
-    table = adjustment.adjust(prepared, task, rows, map(open_part, job.input.scores), fdr, job.threads)
-    found = explain(prepared, task, table, fdr, job.threads)
+    table = adjustment.adjust(prepared, task, rows, map(open_part, job.input.scores), fdr, job.threads, sys.stdout)
+    found = explain(prepared, task, table, fdr, job.threads, progress=sys.stdout)
     notes = _read(job.input.notes) | found.notes
     notes["warnings"] |= warnings | job.warnings
     _write(job.output.tables, {"tables": found.tables | discovered, "notes": notes})

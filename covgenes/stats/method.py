@@ -67,6 +67,10 @@ class Method:
         The kinds of design, from `DESIGNS`, on which it holds its level.
     whole_matrix
         For a method that permutes nothing. It runs once, after the rounds, and may look at all the features.
+    tail_statistic
+        A cheaper statistic with about the same upper tail. Small p-values are estimated from that tail.
+    shortcut
+        A quicker form of the method, which a screen takes when the groups are large and even.
     """
 
     name: str
@@ -85,6 +89,8 @@ class Method:
     designs: tuple[str, ...] = ("groups", "subjects")
     whole_matrix: WholeMatrix | None = None
     without_step: Callable[[Batch], np.ndarray] | None = None
+    tail_statistic: Callable[[Batch], np.ndarray] | None = None
+    shortcut: "Method | None" = None
 
     def pvalues(self, statistics: np.ndarray, sets: Sequence[np.ndarray], sizes: np.ndarray) -> np.ndarray:
         """Asymptotic p-values, never 0; NaN where the method has none."""

@@ -1,6 +1,7 @@
 """The tests of Li and Chen and of Cai, Liu and Xia, and Yu, Li and Xue's combinations of the two."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -18,6 +19,8 @@ _YU_LI_XUE = (
 )
 GUMBEL_LOG_SCALE = np.log(8 * np.pi) / 2
 _LOG_TINY = -690.0  # keeps a cotangent finite
+_OUT_OF_REACH = 20  # above the expected maximum; by the limiting law, 1 permutation in 100,000 gets further
+_HIGH_MAXIMUM = 0.05  # as a p-value
 
 
 def unbiased_trace_of_square(
@@ -59,6 +62,16 @@ def _log_pvalues(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
 def _least_maximum_for_fisher(batch: Batch, statistic: np.ndarray) -> np.ndarray:
     log_pvalue = np.clip(-statistic / 2 - special.log_ndtr(-_frobenius(batch)), _LOG_TINY, 0)
     return expected_maximum(batch.p) - 2 * (np.log(-np.log1p(-np.exp(log_pvalue))) + GUMBEL_LOG_SCALE)
+
+
+def _least_maximum_in_reach(batch: Batch, statistic: np.ndarray) -> np.ndarray:
+    """A maximum that would have to be beyond all likelihood is not computed."""
+    least = _least_maximum_for_fisher(batch, statistic)
+    return np.where(least < expected_maximum(batch.p) + _OUT_OF_REACH, least, np.inf)
+
+
+def _fisher_with_a_high_maximum(batch: Batch) -> np.ndarray:
+    return -2 * (special.log_ndtr(-_frobenius(batch)) + np.log(_HIGH_MAXIMUM))
 
 
 def _smaller_pvalue(batch: Batch) -> np.ndarray:
@@ -125,6 +138,9 @@ FISHER = _combination(
     lambda batch: -2 * np.add(*_log_pvalues(batch)),
     lambda f: special.chdtrc(4, f),
     least_maximum=_least_maximum_for_fisher,
+)
+FISHER = replace(
+    FISHER, shortcut=replace(FISHER, least_maximum=_least_maximum_in_reach, tail_statistic=_fisher_with_a_high_maximum)
 )
 BONFERRONI = _combination("bonferroni", "Bonferroni's bound", _smaller_pvalue, lambda t: np.minimum(2 * np.exp(-t), 1))
 TIPPETT = _combination("tippett", "Tippett's method", _smaller_pvalue, lambda t: np.exp(-t) * (2 - np.exp(-t)))

@@ -1,4 +1,4 @@
-"""Four whole default commands, by this checkout and by an earlier one."""
+"""Three whole default commands, by this checkout and by an earlier one."""
 
 import subprocess
 import sys
@@ -12,7 +12,7 @@ from timing import studies
 from timing.clocks import HERE, run_command
 
 
-def _checkout(name: str, folder: Path) -> Path:
+def checkout(name: str, folder: Path) -> Path:
     """The folder of this name, or else this repository's commit, unpacked."""
     if (Path(name) / "covgenes").is_dir():
         return Path(name).resolve()
@@ -25,15 +25,13 @@ def _checkout(name: str, folder: Path) -> Path:
 
 
 def table(folder: Path, toy: bool, beside: str) -> Iterator[Row]:
-    checkouts = {"earlier": _checkout(beside, folder / "earlier"), "now": HERE}
-    for name, checkout in checkouts.items():
-        studies.warm_up(folder / f"warm-{name}", checkout)
-    n_features = 240 if toy else 24_000
+    checkouts = {"earlier": checkout(beside, folder / "earlier"), "now": HERE}
+    for name, path in checkouts.items():
+        studies.warm_up(folder / f"warm-{name}", path)
     cases = {
         "24 samples, 30 features, 3 sets": studies.simulated(folder / "tiny", 24, 30, np.split(np.arange(30), 3)),
         "The example": studies.example(toy),
         "B against T cells": studies.example(toy) | {"contrasts": [{"group_by": "lineage"}]},
-        f"One set of {n_features:,} features, asymptotic": studies.simulated(folder / "wide", 79, n_features, []),
     }
     for number, (label, config) in enumerate(cases.items()):
         earlier, now = (run_command(config, folder / f"{name}-{number}", path) for name, path in checkouts.items())

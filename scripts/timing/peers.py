@@ -22,6 +22,14 @@ def gsar(x: np.ndarray, y: np.ndarray, permutations: int, folder: Path) -> float
     return _seconds("GSAR", setup, f"GSAR::GSNCAtest(both, group, nperm = {permutations})", x, y, folder)
 
 
+def wgcna(values: np.ndarray, folder: Path) -> tuple[float, np.ndarray] | None:
+    """With its defaults. Also each feature's module, or 0."""
+    setup = "suppressMessages(library(WGCNA)); sink(stderr())"
+    work = "{net <- blockwiseModules(x, numericLabels = TRUE, nThreads = 2); write(net$colors, 'found.txt', 1); sink()}"
+    seconds = _seconds("WGCNA", setup, work, values, values[:2], folder)
+    return None if seconds is None else (seconds, np.loadtxt(folder / "found.txt", int))
+
+
 def _seconds(package: str, setup: str, work: str, x: np.ndarray, y: np.ndarray, folder: Path) -> float | None:
     if not shutil.which("Rscript"):
         return None
@@ -37,4 +45,4 @@ def _seconds(package: str, setup: str, work: str, x: np.ndarray, y: np.ndarray, 
     if done.returncode == _ABSENT:
         return None
     done.check_returncode()
-    return float(done.stdout)
+    return float(done.stdout.split()[-1])

@@ -12,7 +12,7 @@ import covgenes
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.maximum import set_maxima
 from timing import peers, studies
-from timing.clocks import median_seconds, run_command
+from timing.clocks import median_seconds
 
 
 def _row(work: str, seconds: float, peer: str, theirs: float | None) -> Row:
@@ -39,7 +39,7 @@ def _kernel() -> Row:
 
 
 def table(folder: Path, toy: bool) -> Iterator[Row]:
-    adata, config, most = example.filtered(), studies.example(toy), studies.TOY_SIZE if toy else None
+    adata, most = example.filtered(), studies.TOY_SIZE if toy else None
     x, y = (np.asarray(adata[adata.obs["group"] == group].X) for group in ("BCR/ABL", "NEG"))
     sets = [members for members in example.tested_sets() if not most or len(members) <= most]
     one_pass = peers.petests(x, y, sets, folder)
@@ -48,9 +48,6 @@ def table(folder: Path, toy: bool) -> Iterator[Row]:
         screen = partial(covgenes.screen, calibration="asymptotic", max_size=most, threads=2, **options)
         return median_seconds(lambda: screen(adata, "group", example.collections()), 1 if toy else 5)
 
-    studies.warm_up(folder / "warm")
-    default = run_command(config, folder / "default")
-    yield _row(f"The example, whole command ({default.hits:,} hits)", default.seconds, "PEtests", one_pass)
     yield _row("Asymptotic `screen`", asymptotic(), "PEtests", one_pass)
     yield _row("The same with `specific=False`", asymptotic(specific=False), "PEtests", one_pass)
     yield _row("And with `explain=False` too", asymptotic(specific=False, explain=False), "PEtests", one_pass)

@@ -20,18 +20,10 @@ def example(toy: bool) -> dict[str, Any]:
     return given | files | ({"max_size": TOY_SIZE} if toy else {})
 
 
-def example_sets(count: int, n_features: int) -> list[np.ndarray]:
-    """The example's sets, and then the same with their features renamed."""
-    rng, sets = np.random.default_rng(2), bundled.tested_sets()
-    names = [np.arange(n_features)] + [rng.permutation(n_features) for _ in range(count // len(sets))]
-    return [names[k // len(sets)][sets[k % len(sets)]] for k in range(count)]
-
-
 def simulated(folder: Path, n: int, p: int, sets: Sequence[np.ndarray], differ: bool = False) -> dict[str, Any]:
     """Two even groups of normal data, with the covariance of the example's probes, plus noise.
 
-    To `differ`, they take the covariances of the example's two groups. With no sets, the whole matrix is one, and its
-    p-value is asymptotic.
+    To `differ`, they take the covariances of the example's two groups.
     """
     rng, prepared = np.random.default_rng(1), bundled.filtered()
     groups, values = np.resize(["A", "B"], n), rng.normal(8, 0.2, (n, p))
@@ -46,13 +38,11 @@ def simulated(folder: Path, n: int, p: int, sets: Sequence[np.ndarray], differ: 
     matrix.to_csv(paths["expression"], sep="\t", index_label="gene")
     samples.to_csv(paths["samples"], sep="\t", index_label="sample")
     config = paths | {"contrasts": [{"group_by": "group"}]}
-    if not sets:
-        return config | {"calibration": "asymptotic"}
     return config | {"gene_sets": [write_sets(folder, [matrix.index[members] for members in sets])]}
 
 
-def write_sets(folder: Path, sets: Sequence[pd.Index]) -> str:
-    lines = ["\t".join([f"set{k}", "", *genes]) + "\n" for k, genes in enumerate(sets)]
+def write_sets(folder: Path, sets: Sequence[pd.Index], names: Sequence[str] = ()) -> str:
+    lines = ["\t".join([names[k] if names else f"set{k}", "", *genes]) + "\n" for k, genes in enumerate(sets)]
     (folder / "sets.gmt").write_text("".join(lines), "utf-8")
     return str(folder / "sets.gmt")
 

@@ -117,7 +117,8 @@ def test_only_significant_sets_are_described(kinds):
 
 def test_hits_that_share_most_members_stand_under_the_best(kinds):
     names = ["set0", "like_set0", "around_set0", "set1"]
-    assert list(kinds[1].loc[names, "representative"]) == ["set0", "set0", "around_set0", "set1"]
+    best = kinds[1].loc[names[:2], "pvalue"].idxmin()
+    assert list(kinds[1].loc[names, "representative"]) == [best, best, "around_set0", "set1"]
 
 
 def test_the_best_few_are_described_when_none_is_significant():

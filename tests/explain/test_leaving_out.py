@@ -34,7 +34,7 @@ def anew(tester, sets):
     """Sets x units."""
     design = tester.design
     rests = [np.flatnonzero(design.units != unit) for unit in range(design.units.max() + 1)]
-    others = [replace(tester, values=tester.values[:, rest], design=design.take(rest)) for rest in rests]
+    others = [replace(tester, values=tester.values[:, rest], design=design.take(rest), pools={}) for rest in rests]
     return np.column_stack([other.observe(sets)["statistic"][0] for other in others])
 
 

@@ -107,7 +107,7 @@ def test_zheng_is_estimated_only_where_its_screen_fired_and_by_its_distance():
 
 
 def conclude(observed, exceeded, least_pvalue):
-    scores = np.array([[(b"ok", observed, np.nan, N, N, exceeded, 0, 0)]], sequential.SCORE)
+    scores = np.array([[(b"ok", observed, np.nan, N, N, exceeded, 20, 0, 0)]], sequential.SCORE)
     tails = Tails(np.array([[N]]), scores["statistic"], np.array([False]), least_pvalue)
     tails.add(0, np.array([0]), np.random.default_rng(0).exponential(size=(1, N)))
     tails.conclude(scores, np.array([[True]]))

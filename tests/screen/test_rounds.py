@@ -9,7 +9,7 @@ import covgenes
 from covgenes._prepare.contrast import prepare
 from covgenes._resampling import sequential
 from covgenes._resampling.design import Design
-from covgenes._screen import rounds, shards
+from covgenes._screen import forecast, rounds, shards, stopping
 from covgenes._screen.splitting import split
 from covgenes.collection import Collection, GeneSet
 from covgenes.settings import Contrast, Preprocessing
@@ -89,7 +89,7 @@ def test_benjamini_hochberg_is_scipys():
     task = task_of(planted.study(), planted.SETS | copied, planted.SETS)
     pvalues = np.random.default_rng(0).random((30, len(task.sets))).round(2) ** 3
     pvalues[::2, 1] = np.nan
-    for row, found in zip(pvalues, rounds.within_collections(task, pvalues), strict=True):
+    for row, found in zip(pvalues, stopping.within_collections(task, pvalues), strict=True):
         np.testing.assert_array_equal(np.isnan(found), np.isnan(row))
         for number in (0, 1):
             family = np.repeat(np.arange(len(row)), task.copies * (task.collections == number) * ~np.isnan(row))
@@ -109,4 +109,4 @@ def test_the_expected_work_covers_the_extra_permutations_that_few_sets_get():
     task = task_of(adata, sets, min_size=3, specific=False)
     drawn = rounds.merge(task, rounds.run_all(task))["drawn"][0]
     spent = drawn @ shards.seconds_per_permutation(task.tester, task.sets)
-    assert 0.5 < rounds.expected_seconds(task)[1] / spent < 2
+    assert 0.5 < forecast.expected_seconds(task)[1] / spent < 2

@@ -17,4 +17,3 @@ dependencies:
   - pyyaml >=6.0
   - scipy >=1.13
   - threadpoolctl >=3.5
-  - tqdm >=4.66

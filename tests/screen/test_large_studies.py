@@ -1,0 +1,118 @@
+"""The shortcuts for hundreds of samples give what counting does, and the run says where it is."""
+
+import io
+import time
+
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+import covgenes
+from covgenes._core import progress
+from covgenes._explain import hits
+from covgenes._prepare.contrast import prepare
+from covgenes._resampling.batch import Pool
+from covgenes._resampling.design import Design
+from covgenes._screen import rounds, stopping
+from covgenes._screen.splitting import split
+from covgenes.collection import Collection, GeneSet
+from covgenes.settings import Contrast
+from covgenes.settings import Testing as Settings
+
+pytestmark = pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")
+SETS = {f"set{k:02}": [f"g{j:03}" for j in range(12 * k, 12 * k + 12)] for k in range(24)}
+
+
+def cohort(sizes=(110, 130)):
+    """Heavy tails, and in the second group a factor that is stronger from set to set."""
+    rng, labels = np.random.default_rng(0), np.repeat([0, 1], sizes)
+    factors = rng.normal(size=(len(labels), 24)) * (0.5 + np.outer(labels, np.linspace(0, 0.9, 24)))
+    values = rng.standard_t(6, (len(labels), 288)) + factors.repeat(12, axis=1)
+    return planted.as_study(values, np.array(["A", "B"])[labels], batch=np.resize(["x", "y"], len(labels)))
+
+
+def screen(**options):
+    options = {"specific": False, "max_permutations": 10_000, "threads": 1, "rng": 1} | options
+    return covgenes.screen(cohort(), "group", SETS, **options).set_index("set_id").sort_index()
+
+
+def task_of(adata, blocks=(), **settings):
+    prepared = prepare(adata, Contrast("c", "group", blocks=blocks), covgenes.Preprocessing())
+    sets = Collection("sets", [GeneSet(name, name, members) for name, members in SETS.items()])
+    return split(prepared, [sets], Settings(specific=False, **settings)).task
+
+
+@pytest.fixture(scope="module")
+def quick():
+    return screen()
+
+
+def test_the_shortcut_counts_the_same_permutations():
+    task = task_of(cohort())
+    exact = task_of(cohort(), small_pvalues="count").tester
+    counts = []
+    for tester in (task.tester, exact):
+        scores = tester.observe(task.sets)
+        tester.permute(task.sets, scores, scores["status"] == b"ok", 2_048)
+        counts.append(scores[["used", "exceeded"]].tolist())
+    assert task.tester.methods[0].tail_statistic and not exact.hurried and counts[0] == counts[1]
+
+
+def test_it_is_not_taken_where_the_maximum_leaves_its_law():
+    for task in (task_of(cohort((50, 190))), task_of(cohort(), blocks=["batch"]), task_of(cohort((90, 90)))):
+        assert task.tester.methods[0].tail_statistic is None
+
+
+def test_a_value_that_dwarfs_the_others_keeps_double_precision():
+    values, design = np.random.default_rng(0).normal(size=(20, 200)), Design.of([100, 100])
+    assert Pool(values, design, permuted=True, hurried=True).for_traces.dtype == np.float32
+    values[3, 7] = 500
+    assert Pool(values, design, permuted=True, hurried=True).for_traces.dtype == np.float64
+
+
+def test_threads_shards_and_the_rate_change_nothing(quick):
+    pd.testing.assert_frame_equal(screen(threads=3), quick, check_exact=True)
+    assert screen(fdr=0.2, explain=False)["pvalue"].equals(quick["pvalue"])
+    task, parts = task_of(cohort(), max_permutations=10_000), []
+    for number in range(3):
+        parts += [rounds.run_shard(task, list(parts), number, shard, 3) for shard in range(3)]
+    np.testing.assert_array_equal(task.pvalues(rounds.merge(task, parts))[0], quick["pvalue"])
+
+
+def test_an_early_estimate_stands_only_where_counting_settles_the_qvalue(monkeypatch):
+    monkeypatch.setattr(stopping, "SPARE", 1_000)
+    table = screen(explain=False)
+    early = table[table["n_permutations"].eq(512) & table["pvalue_is_estimate"]]
+    counted = screen(small_pvalues="count", max_permutations=512, explain=False)
+    assert len(early) >= 5 and counted["qvalue"][early.index].max() <= 0.01
+
+
+def test_borderline_sets_get_a_second_look(quick):
+    is_clear = (quick["qvalue"] > 0.2) | (quick["qvalue"] < 0.01)
+    exceeded = (quick["pvalue"] * quick["n_permutations"]).round()
+    assert exceeded[is_clear].max() == 20 and exceeded[quick["qvalue"].between(0.035, 0.08)].eq(60).all()
+    assert exceeded.eq(60).any()
+
+
+def test_scaled_pvalues_are_near_those_of_a_retest(quick, monkeypatch):
+    monkeypatch.setattr(hits, "_RETESTED_IN_A_COHORT", 0)
+    scaled = screen()
+    for column in ("pvalue_without", "pvalue_without_gene"):
+        assert scaled[column].notna().equals(quick[column].notna())
+        is_counted = quick[column] > 0.02
+        assert 0.5 < (scaled[column] / quick[column])[is_counted].median() < 2
+        assert scaled[column][quick[column] < 0.02].max() < 0.05
+
+
+def test_a_long_stage_says_how_much_is_left_and_a_short_one_nothing(monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_AFTER", 0.01)
+    stream = io.StringIO()
+    with progress.stage(stream, "Testing", lambda: 600):
+        while not stream.getvalue().endswith("\n"):
+            time.sleep(0.01)
+    assert stream.getvalue() == "Testing: about 10 minutes left.\n"
+    monkeypatch.undo()
+    with progress.stage(stream, "Describing", lambda: 600):
+        pass
+    assert "Describing" not in stream.getvalue()
