@@ -1,5 +1,6 @@
 """What changed in some sets, from the real samples. None of it depends on the method that found them."""
 
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from covgenes.stats.specific import local_view
 Columns = dict[str, np.ndarray]
 
 
-def describe_sets(prepared: AnnData, task: Task, places: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def describe_sets(
+    prepared: AnnData, task: Task, places: np.ndarray, executor: Executor
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Of the sets at these places: a row for each set, for each top pair, and for each feature."""
     names, whole = list(prepared.uns["groups"]), _centred_groups(prepared, prepared.X.T)
     sets, variances, pairs = (
@@ -23,7 +26,10 @@ def describe_sets(prepared: AnnData, task: Task, places: np.ndarray) -> tuple[pd
         task.study_design.tests_variances,
         task.study_design.described_pairs(len(names)),
     )
-    found = {place: effects.describe([z[:, sets[place]] for z in whole], pairs, variances) for place in places}
+    # In a cohort, these products are dear. Single precision is enough for features of one scale.
+    scaled = [z.astype(np.float32) for z in effects.standardize(whole)] if task.tester.hurried else whole
+    each = executor.map(lambda place: effects.describe([z[:, sets[place]] for z in scaled], pairs, variances), places)
+    found = dict(zip(places, each, strict=True))
     ids, symbols = prepared.var_names.to_numpy(), prepared.var["symbol"].to_numpy()
     described: dict[int, dict[str, Any]] = {}
     drivers, shares = [], []

@@ -93,7 +93,7 @@ def _diagonal_distance(x: np.ndarray, y: np.ndarray) -> float:
 def _gene_shares(x: np.ndarray, y: np.ndarray, variances: bool) -> np.ndarray:
     """Each row's part of the squared difference of the covariance matrices."""
     both = np.vstack([x, y])
-    signed = both * np.repeat([-1 / (len(x) - 1), 1 / (len(y) - 1)], [len(x), len(y)])[:, None]
-    rows = np.einsum("ij,ij->j", signed, np.linalg.multi_dot([both, both.T, signed]))
+    signed = both * np.repeat([-1 / (len(x) - 1), 1 / (len(y) - 1)], [len(x), len(y)]).astype(x.dtype)[:, None]
+    rows = np.einsum("ij,ij->j", signed, np.linalg.multi_dot([both, both.T, signed])).astype(float)
     rows = np.maximum(rows - (0 if variances else np.einsum("ij,ij->j", both, signed) ** 2), 0)
     return rows / (rows.sum() or 1)

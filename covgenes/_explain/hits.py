@@ -11,6 +11,7 @@ from covgenes._core.columns import SET_KEY
 from covgenes._core.overlap import representatives
 from covgenes._explain import filled, influence, one_gene, random_sets
 from covgenes._explain.descriptions import describe_sets, specific_drivers
+from covgenes._explain.drivers import N_DRIVERS
 from covgenes._explain.suspects import suspects
 from covgenes._explain.tables import most_significant_first
 from covgenes._prepare.contrast import gene_names
@@ -39,21 +40,20 @@ def explain(
     if shown.empty:
         return {"gene_sets": table}
 
-    describing = executor.submit(describe_sets, prepared, task, np.unique(shown["tested"]))
     pairing = executor.submit(specific_drivers, prepared, task, specific.drop_duplicates("tested"))
+    described, drivers, shares = describe_sets(prepared, task, np.unique(shown["tested"]), executor)
     checks, retested = [], []
     testers = {method.name: replace(task.tester, methods=[method]) for method in task.tester.methods}
     for name, rows in hits.groupby("method"):
         own = pd.DataFrame({"representative": _representatives(task, rows)})
         if tester := testers.get(str(name)):
-            own = own.join(_check_hits(task, tester, rows, executor))
+            own = own.join(_check_hits(task, tester, rows, _leading_pairs(prepared, task, rows, drivers), executor))
             retested += [
                 (tester, rows.assign(is_retested=_are_retested(task, rows)))
             ] * task.study_design.tests_new_sets
         elif name == COUPLING.name:
             own = own.join(suspects(prepared, [task.members[place] for place in rows["tested"]]).set_axis(rows.index))
         checks.append(own)
-    described, drivers, shares = describing.result()
     table = table.join(shown[["tested"]].join(described, on="tested").drop(columns="tested"))
     table = table.join(pd.concat(checks)) if checks else table
     table = table.join(_by_gene(prepared, task, shown, drivers, retested, executor))
@@ -74,6 +74,18 @@ def _representatives(task: Task, rows: pd.DataFrame) -> pd.Series:
     return found
 
 
+def _leading_pairs(prepared: AnnData, task: Task, rows: pd.DataFrame, drivers: pd.DataFrame) -> np.ndarray | None:
+    """Sets x ranks x 2 features. In a cohort, the strongest pair without any one sample is among a set's drivers."""
+    if not (task.tester.hurried and len(task.design.sizes) == 2 and task.observations.n_views == 1):
+        return None
+    places = pd.Index(rows["tested"].unique())
+    own = drivers[drivers["tested"].isin(places)]
+    pairs = np.array([np.full((N_DRIVERS, 2), task.members[place][0]) for place in places])  # a set may have fewer
+    features = [prepared.var_names.get_indexer(own[f"feature_{end}"]) for end in (1, 2)]
+    pairs[places.get_indexer(own["tested"]), own["rank"] - 1] = np.transpose(features)
+    return pairs[places.get_indexer(rows["tested"])]
+
+
 def _are_retested(task: Task, rows: pd.DataFrame) -> np.ndarray:
     """Which of one method's hits, best first, are permuted again without a sample and without a gene."""
     if not (task.tester.hurried and METHODS[rows["method"].iloc[0]].asymptotic):
@@ -87,10 +99,12 @@ def _scaled(task: Task, rows: pd.DataFrame, weakened: np.ndarray) -> np.ndarray:
     return influence.scaled_pvalues(rows["pvalue"].to_numpy(), before, after)
 
 
-def _check_hits(task: Task, tester: Tester, rows: pd.DataFrame, executor: Executor) -> pd.DataFrame:
+def _check_hits(
+    task: Task, tester: Tester, rows: pd.DataFrame, leading: np.ndarray | None, executor: Executor
+) -> pd.DataFrame:
     """One method's hits, best first, against single samples and random sets."""
     sets = [task.sets[place] for place in rows["tested"]]
-    samples, lowest = influence.most_influential(tester, sets, executor)
+    samples, lowest = influence.most_influential(tester, sets, executor, leading)
     without = _scaled(task, rows, lowest)
     # Where thousands of sets differ, or one is very large, checking them must not cost more than finding them.
     is_hurried = (rows["pvalue_is_estimate"] & (rows["n_permutations"] <= _FEW_PERMUTATIONS)).to_numpy()

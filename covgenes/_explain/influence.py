@@ -16,15 +16,21 @@ _CELLS_AT_ONCE = 1_000_000  # sets x units x groups^2
 _FEWEST_SLICES = 4
 
 
-def most_influential(tester: Tester, sets: list[np.ndarray], executor: Executor) -> tuple[np.ndarray, np.ndarray]:
+def most_influential(
+    tester: Tester, sets: list[np.ndarray], executor: Executor, leading: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """For each set, the unit whose removal lowers the statistic most (or -1), and the statistic then."""
     design, (method,) = tester.design, tester.methods
     if design.is_of_groups:
         pool = tester.pool(permuted=True)
         cells = len(sets) * len(design.labels) * len(design.sizes) ** 2
         slices = np.array_split(np.arange(len(sets)), min(len(sets), _FEWEST_SLICES + cells // _CELLS_AT_ONCE))
-        found = executor.map(lambda part: leave_one_out.weakest(pool, [sets[place] for place in part], method), slices)
-        units, lowest = map(np.concatenate, zip(*found, strict=True))
+
+        def weakest(part: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            pairs = None if leading is None else leading[part]
+            return leave_one_out.weakest(pool, [sets[place] for place in part], method, pairs)
+
+        units, lowest = map(np.concatenate, zip(*executor.map(weakest, slices), strict=True))
     elif method.statistic is frobenius.FROBENIUS.statistic:
         units, lowest = leave_one_out.least(frobenius.without_each(tester.pool(permuted=True), sets))
     else:

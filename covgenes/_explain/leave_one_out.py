@@ -20,16 +20,25 @@ _SURE = 10  # times the variance that the kernel takes for rounding error
 
 
 class _Maxima:
-    """Lower bounds, as sets x units x pairs of groups, for each `ddof` that a statistic has asked for."""
+    """Lower bounds, as sets x units x pairs of groups, for each `ddof` that a statistic has asked for.
 
-    def __init__(self, pool: Pool, sets: Sequence[np.ndarray]) -> None:
-        self.pool, self.sets = pool, sets
+    Given `leading` pairs of features (sets x pairs x 2), it takes the bounds from those for exact.
+    """
+
+    def __init__(self, pool: Pool, sets: Sequence[np.ndarray], leading: np.ndarray | None) -> None:
+        self.pool, self.sets, self.leading = pool, sets, leading
         self.pairs = list(combinations(range(len(pool.design.sizes)), 2))
-        self.is_exact = np.zeros((len(sets), pool.design.units.max() + 1), bool)
+        self.is_exact = np.full((len(sets), pool.design.units.max() + 1), leading is not None)
         self.bounds: dict[int, np.ndarray] = {}
 
     def get(self, ddof: int) -> np.ndarray:
-        return self.bounds.setdefault(ddof, np.zeros((*self.is_exact.shape, len(self.pairs))))
+        if ddof not in self.bounds:
+            bounds = self.bounds[ddof] = np.zeros((*self.is_exact.shape, len(self.pairs)))
+            for features in () if self.leading is None else self.leading.swapaxes(0, 1):
+                x, y = self.pool.standardized[features.T].astype(float)
+                found = [squared_differences(x, y, self.pool.design, groups, ddof) for groups in self.pairs]
+                np.maximum(bounds, np.stack(found, axis=-1), out=bounds)
+        return self.bounds[ddof]
 
     def settle(self, places: np.ndarray, units: np.ndarray) -> None:
         """Make each of these sets' maxima exact for its unit, and let the pair that is found bound the others."""
@@ -60,12 +69,14 @@ class _WithoutUnits(Batch):
         return self.known_maxima.get(ddof)[np.ix_(self.chosen, self.units)]
 
 
-def weakest(pool: Pool, sets: Sequence[np.ndarray], method: Method) -> tuple[np.ndarray, np.ndarray]:
+def weakest(
+    pool: Pool, sets: Sequence[np.ndarray], method: Method, leading: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """For groups of samples: each set's unit whose removal leaves the least statistic, and that statistic or NaN.
 
-    A statistic must not fall when a maximum rises.
+    A statistic must not fall when a maximum rises. With each set's `leading` pairs, no other pair is looked at.
     """
-    design, maxima, everyone = pool.design, _Maxima(pool, sets), np.arange(len(sets))
+    design, maxima, everyone = pool.design, _Maxima(pool, sets, leading), np.arange(len(sets))
     in_groups = np.zeros((design.units.max() + 1, len(design.sizes)), int)
     in_groups[design.units, design.labels] = 1
     batches = []

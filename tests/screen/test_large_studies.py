@@ -116,3 +116,11 @@ def test_a_long_stage_says_how_much_is_left_and_a_short_one_nothing(monkeypatch)
     with progress.stage(stream, "Describing", lambda: 600):
         pass
     assert "Describing" not in stream.getvalue()
+
+
+def test_the_descriptions_are_those_of_the_exact_route(quick):
+    exact = screen(small_pvalues="count", max_permutations=2_000)
+    both = quick.dropna(subset="statistic_without").index.intersection(exact.dropna(subset="statistic_without").index)
+    assert len(both) > 10 and quick["influential_sample"][both].equals(exact["influential_sample"][both])
+    for column in ("statistic_without", "effect_size", "variance_share"):
+        np.testing.assert_allclose(quick[column][both], exact[column][both], rtol=1e-3, atol=1e-4)
