@@ -21,7 +21,7 @@ def markdown(rows: Sequence[Row]) -> str:
 
 def publish(name: str, table: str) -> None:
     """Put the table between the two comments that bear its name, in whichever page has them."""
-    for page in DOCS.glob("*.md"):
+    for page in DOCS.rglob("*.md"):
         old = page.read_text("utf-8")
         new = re.sub(rf"(?s)(<!-- {name} -->\n).*?(<!-- /{name} -->)", lambda m: f"{m[1]}{table}\n{m[2]}", old)
         if new != old:

@@ -7,7 +7,7 @@ import generate
 import pytest
 from doc_tables import DOCS
 
-PAGES = [DOCS.parent / "README.md", DOCS.parent / "config/README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [DOCS.parent / "README.md", DOCS.parent / "config/README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def anchors(page):
