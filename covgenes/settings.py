@@ -26,7 +26,7 @@ class StudyFiles:
         MISSING,
         "The expression matrix: a table, xlsx, h5ad, GCT or GEO series matrix file, Cell Ranger's output, or a "
         "folder with a file for each sample. Required.",
-        page="inputs.md",
+        page="guides/inputs.md",
         format="path",
     )
     samples: str | None = setting(
@@ -107,7 +107,7 @@ class Contrast:
         "`--select tissue liver kidney`.",
     )
     covariates: Sequence[str] = setting(
-        (), "Columns whose effect on the means is removed.", page="designs.md#covariates-and-blocks"
+        (), "Columns whose effect on the means is removed.", page="guides/designs.md#covariates-and-blocks"
     )
     blocks: Sequence[str] = setting(
         (),
@@ -120,18 +120,18 @@ class Contrast:
     subjects: str | None = setting(
         None,
         "The column that says whose sample this is. Set it when a subject gave several samples.",
-        page="designs.md#several-samples-from-one-subject",
+        page="guides/designs.md#several-samples-from-one-subject",
     )
     cells_by: str | None = setting(
         None,
         "For single cells, the donor column. The test is of covariance among each donor's cells, with donors as the "
         "replicates.",
-        page="designs.md#cells-within-donors",
+        page="guides/designs.md#cells-within-donors",
     )
     continuous: bool = setting(
         False,
         "Whether `group_by` is a trait, such as age. The test is then for a trend along it.",
-        page="designs.md#a-continuous-trait",
+        page="guides/designs.md#a-continuous-trait",
     )
     subject_pattern: str | None = setting(
         None,
@@ -202,7 +202,7 @@ class Preprocessing:
         0.0,
         "The largest share of a group's values that a kept feature may lack. Its gaps are filled from the features "
         "that it is most correlated with. At 0, one gap drops a feature.",
-        page="missing-values.md",
+        page="guides/missing-values.md",
         **_SHARE,
     )
 
@@ -236,7 +236,7 @@ class Testing:
         None,
         "The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a trait; "
         "but `coupling` for modules. A contrast may name its own.",
-        page="choosing.md",
+        page="guides/choosing.md",
     )
     weights: Sequence[float] | None = setting(
         None,
@@ -246,7 +246,7 @@ class Testing:
     calibration: str = setting(
         "permutation",
         "Where p-values come from. `asymptotic` takes the papers' own, which are far too small on real data.",
-        page="calibration.md",
+        page="reference/permutations.md",
         enum=["permutation", "asymptotic"],
     )
     max_permutations: int = setting(
@@ -260,7 +260,7 @@ class Testing:
     max_size: int | None = setting(None, "The most kept features that a set may have and be tested.", minimum=2)
     seed: int = setting(1, "The seed of the permutations.", minimum=0)
     specific: bool = setting(
-        True, "Whether to test, too, if each set changes more than the rest of the genome.", page="specific.md"
+        True, "Whether to test, too, if each set changes more than the rest of the genome.", page="guides/specific.md"
     )
     ignore_case: bool = setting(
         False, "Whether set members match genes whatever their letter case, so that `Atm` counts as `ATM`."
@@ -269,7 +269,7 @@ class Testing:
         "estimate",
         "`estimate` takes the smallest p-values from a tail fitted to the permutations. `count` only counts, which "
         "takes longer and leaves ties at `max_permutations`.",
-        page="small-pvalues.md",
+        page="reference/small-pvalues.md",
         enum=["estimate", "count"],
     )
 
@@ -305,7 +305,7 @@ class Work:
     shards: int = setting(
         1,
         "How many jobs a contrast's gene sets are divided among. Raise it on a cluster.",
-        page="cluster.md",
+        page="guides/cluster.md",
         minimum=1,
         maximum=1000,
     )

@@ -1,4 +1,4 @@
-"""Rewrite all that follows from the declared settings and columns, and from the docstrings."""
+"""Rewrite all that follows from the declared settings and columns."""
 
 import inspect
 import re
@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import Field, fields
 from pathlib import Path
 
-import api_page
 import yaml
 from doc_tables import DOCS, markdown
 
@@ -74,9 +73,8 @@ def files() -> Iterator[tuple[Path, str]]:
     yield ROOT / "workflow/schemas/config.schema.yaml", yaml.safe_dump(schema, sort_keys=False, width=110)
     for name, table in columns.TABLES.items():
         yield ROOT / f"workflow/report/{name}.rst", table.summary + "\n"
-    yield api_page.PAGE, api_page.page()
     content, marked = blocks(), r"(?ms)(^[^\n`]*generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*/generated)"
-    for path in (ROOT / "covgenes/screening.py", ROOT / "config/README.md", DOCS / "results.md"):
+    for path in (ROOT / "covgenes/screening.py", ROOT / "config/README.md", DOCS / "reference/results.md"):
         yield path, re.sub(marked, lambda found: f"{found[1]}{content[found[2]]}\n{found[3]}", path.read_text("utf-8"))
 
 

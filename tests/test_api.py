@@ -5,23 +5,30 @@ import re
 import subprocess
 import sys
 
-import api_page
 import pytest
+from doc_tables import DOCS
 
 import covgenes
 
-FUNCTIONS = {
+PUBLIC = {
     f"{module.__name__}.{name}": item
-    for module in api_page.MODULES
-    for name, item in api_page.public(module).items()
-    if inspect.isfunction(item)
+    for module in (covgenes, covgenes.datasets, covgenes.io, covgenes.plots, covgenes.report)
+    for name in module.__all__
+    if callable(item := getattr(module, name))
 }
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [name for name, item in PUBLIC.items() if inspect.isfunction(item)])
 def test_every_parameter_is_described(name):
-    headings = api_page.entries(api_page.sections(inspect.getdoc(FUNCTIONS[name])).get("Parameters", ""))
-    assert set(inspect.signature(FUNCTIONS[name]).parameters) <= set(re.findall(r"\w+", " ".join(headings)))
+    section = re.search(r"(?s)Parameters\n-+\n(.*?)(\n\n\w+\n-+\n|$)", inspect.getdoc(PUBLIC[name]))
+    headings = re.findall(r"(?m)^(\S.*)\n +\S", section[1] if section else "")
+    assert set(inspect.signature(PUBLIC[name]).parameters) <= set(re.findall(r"\w+", " ".join(headings)))
+
+
+def test_the_manual_shows_each_public_name_once():
+    pages = "".join(page.read_text("utf-8") for page in (DOCS / "reference/api").glob("*.md"))
+    shown = [PUBLIC[name] for name in re.findall(r"(?m)^::: (\S+)", pages)]
+    assert [name for name, item in PUBLIC.items() if shown.count(item) != 1] == []
 
 
 def test_every_name_loads():

@@ -1,4 +1,4 @@
-"""The first runs of some cells of docs/papers.md, held to three standard errors of the printed figures."""
+"""The first runs of some cells of docs/validation/papers.md, held to three standard errors of the printed figures."""
 
 import numpy as np
 import pytest

@@ -23,4 +23,5 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: make lint PYTHON=python
+      - run: make docs PYTHON=python
       - run: make test PYTHON=python

@@ -38,35 +38,53 @@ class WholeMatrix(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """A row of the table of methods.
+    """One test, as `covgenes.METHODS` lists it.
+
+    To cite or choose a test, you need only the first six attributes below. The others are the functions by which a
+    screen computes it, and matter only if you add a test. A *labelling* is one way to deal the samples into groups,
+    and a *batch* holds some gene sets with some labellings.
 
     Attributes
     ----------
-    statistic
-        A batch's statistics as sets x labellings, NaN where the variance estimate is not positive.
-    asymptotic
-        The p-values of statistics, given the sizes of the sets and of the groups.
-    obstacle
-        Given one set's centred groups, the status that keeps it from being tested, if any.
-    details
-        Further results for each set of a batch, given the names of the groups and of the features.
-    between_sets
-        What ranks different sets of one size, where the statistic itself would not.
-    uses_maximum
-        Whether it looks at every pair of features.
-    least_maximum
-        Given a batch and a statistic for each set, the maximum that each labelling must pass for its exact
-        value to decide on which side of that statistic it falls. It only saves work.
-    without_step
-        Where the statistic is another plus a step that only some labellings take, that other. No tail can be
-        fitted across a step.
-    extra_flops
-        The arithmetic that a set of p features and N samples needs for a permutation, beyond the traces
-        and the maximum.
+    name
+        What you write in `methods`.
+    summary
+        What the test looks for, in a few words.
+    citation
+        The reference to cite.
+    two_groups_only
+        Whether it refuses more than two groups.
+    min_group_size
+        The fewest samples that a group may have.
     designs
-        The kinds of design, from `DESIGNS`, on which it holds its level.
+        The kinds of study in which its p-values hold, such as ``"groups"`` and ``"subjects"``.
+    statistic
+        Takes a batch, and returns an array with a row for each set and a column for each labelling. An entry is NaN
+        if its variance estimate is not positive.
+    asymptotic
+        Takes the statistics, the sets' sizes and the groups' sizes, and returns the paper's own p-values. It is None
+        if the test has none.
+    obstacle
+        Takes one set's centred values in each group. It returns the `status` that says why the set cannot be tested,
+        or None if it can.
+    details
+        Takes a batch and the names of the groups and features, and returns further result columns for each set.
+    between_sets
+        Takes a batch, and returns a score by which sets of one size can be compared. It is needed only if the
+        statistic itself cannot compare them.
+    uses_maximum
+        Whether the test looks for the largest difference among all pairs of features, which is slow in large sets.
+    least_maximum
+        A shortcut for such a test, which changes no result. It takes a batch and each set's observed statistic. For
+        each labelling it returns a bound: a largest difference below that bound need not be computed exactly.
+    extra_flops
+        Takes the sets' sizes and the number of samples, and returns the arithmetic that one permutation needs beyond
+        the traces and the largest difference. It is used to estimate the work.
     whole_matrix
-        For a method that permutes nothing. It runs once, after the rounds, and may look at all the features.
+        Set for a test that permutes nothing. That test runs once, after the permutations, and may use all features.
+    without_step
+        For a statistic that jumps in some labellings, as that of `zheng` does, the same statistic without the jump.
+        Small p-values are estimated from it, because no curve fits across a jump.
     tail_statistic
         A cheaper statistic with about the same upper tail. Small p-values are estimated from that tail.
     shortcut

@@ -1,45 +1,47 @@
-"""Each tutorial's `sh` and `python` blocks, in order, and what its text says of them."""
+"""Each tutorial runs, prints what its page shows, and draws its page's pictures."""
 
 import re
-import sys
 
-import command
-from doc_tables import DOCS
+import pytest
+import tutorials
 
 from covgenes import read_results
 
 
-def follow(name, folder):
-    for language, code in re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", (DOCS / name).read_text("utf-8")):
-        command.run(*(["bash", "-e"] if language == "sh" else [sys.executable]), "-c", code, cwd=folder)
+def leukaemia(folder, printed):
+    results = read_results(folder / "out")
+    top_pairs = results.drivers.query("rank == 1").merge(results.gene_sets.query("qvalue <= 0.05"), on="set_id")
+    assert top_pairs.value_counts(["symbol_1", "symbol_2"]).head(3).sum() >= len(top_pairs) / 2
+    three_groups = read_results(folder / "three_groups").provenance["contrasts"][0]
+    assert list(three_groups["group_sizes"].values()) == [42, 37, 10]
 
 
-def hits(folder):
-    return read_results(folder).gene_sets.query("qvalue <= 0.05")
+def lung(folder, printed):
+    assert "no value for 'TP53'" in printed
 
 
-def test_the_array_tutorial(tmp_path):
-    follow("tutorial-array.md", tmp_path)
-    assert list(hits(tmp_path / "two_groups")["set_name"]) == ["integrin binding"]
-    assert "CD9" in (tmp_path / "heatmaps.html").read_text("utf-8")
-    whole, *pairs = read_results(tmp_path / "three_groups").provenance["contrasts"]
-    assert list(whole["group_sizes"].values()) == [42, 37, 10] and len(pairs) == 3
-    assert "differ throughout" in " ".join(whole["warnings"])
-    assert len(hits(tmp_path / "three_groups").query("contrast == 'subtypes' and method == 'zheng'")) == 142
+def proteins(folder, printed):
+    results = read_results(folder / "endometrium")
+    assert not results.gene_sets.query("qvalue <= 0.05 or specific_qvalue <= 0.05")["leans_on_filled"].any()
+    members = results.modules["feature"][results.modules["set_id"] == results.gene_sets["set_id"].iloc[0]]
+    assert members.str.fullmatch(r"CCT\dA?|TCP1").sum() == 8
 
 
-def test_the_rnaseq_tutorial(tmp_path):
-    follow("tutorial-rnaseq.md", tmp_path)
-    assert len(hits(tmp_path / "naive")) > 10
-    assert "differ throughout" in " ".join(read_results(tmp_path / "naive").provenance["contrasts"][0]["warnings"])
-    assert list(hits(tmp_path / "adjusted")["set_id"]) == ["pathway_0"]
+def single_cells(folder, printed):
+    assert "only 8 donors" in printed
 
 
-def test_the_single_cell_tutorial(tmp_path):
-    follow("tutorial-single-cell.md", tmp_path)
-    (hit,) = hits(tmp_path / "monocytes").itertuples()
-    assert (hit.set_id, hit.specific_change, hit.specific_group) == ("pathway_0", "gained", "patient")
-    assert hit.specific_qvalue <= 0.05
-    flags = "--expression cells.h5ad --cells-by donor --transform counts --group-by disease --gene-sets pathways.csv"
-    command.run("covgenes", "run", *flags.split(), "--select", "cell_type", "T cell", "--out", "t", cwd=tmp_path)
-    assert hits(tmp_path / "t").empty
+CLAIMS = {"leukaemia": leukaemia, "lung": lung, "proteins": proteins, "single-cells": single_cells}
+
+
+@pytest.mark.parametrize("name", tutorials.PAGES)
+def test_a_tutorial(name, tmp_path):
+    if tutorials.lacks_data(name):
+        pytest.skip("COVGENES_TEST_DATA is not set")
+    printed = " ".join(tutorials.follow(name, tmp_path).split())
+
+    shown = [" ".join(line.split()) for block in tutorials.blocks(name, "text") for line in block.splitlines()]
+    assert shown and [line for line in shown if line != "..." and line not in printed] == []
+    pictures = re.findall(r"images/([\w-]+\.png)", tutorials.PAGES[name].read_text("utf-8"))
+    assert sorted(pictures) == sorted(path.name for path in tmp_path.glob("*.png"))
+    CLAIMS[name](tmp_path, printed)
