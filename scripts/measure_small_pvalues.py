@@ -106,7 +106,7 @@ def cohorts() -> Iterator[Row]:
     for sizes, scale in (([237, 276], "log"), ([237, 276], "linear"), ([58, 142], "log"), ([60, 453], "log")):
         design, values = Design.of(sizes), (logs if scale == "log" else 2**logs)[:, : sum(sizes)]
         quick = fisher.shortcut if design.is_even else fisher
-        pool = Pool(values, design, permuted=True, hurried=True)
+        pool = Pool(values, design, permuted=True, takes_shortcuts=True)
         (exact,) = _long_run(Pool(values, design, permuted=True), sets, [fisher], 100 * _STEP, 512)
         (fitted,) = _long_run(pool, sets, [stand_ins([quick]).get(0, quick)], REPEATS * 512, 512)
         for level in (1e-3, 1e-4):

@@ -1,6 +1,7 @@
 """Choose the command, and turn bad input into a message."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
@@ -20,6 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"covgenes: error: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # the reader has gone, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         print("covgenes: interrupted. The same command carries on from here.", file=sys.stderr)
         return 130

@@ -27,7 +27,7 @@ def describe_sets(
         task.study_design.described_pairs(len(names)),
     )
     # In a cohort, these products are dear. Single precision is enough for features of one scale.
-    scaled = [z.astype(np.float32) for z in effects.standardize(whole)] if task.tester.hurried else whole
+    scaled = [z.astype(np.float32) for z in effects.standardize(whole)] if task.tester.takes_shortcuts else whole
     each = executor.map(lambda place: effects.describe([z[:, sets[place]] for z in scaled], pairs, variances), places)
     found = dict(zip(places, each, strict=True))
     ids, symbols = prepared.var_names.to_numpy(), prepared.var["symbol"].to_numpy()

@@ -22,8 +22,13 @@ _WIDEST, _FURTHEST = 1e3, 100  # a typical feature's spread, and a value in unit
 class Pool:
     """A contrast's values (features x samples), with the groups' locations taken out."""
 
-    def __init__(self, values: np.ndarray, design: Design, *, permuted: bool, hurried: bool = False) -> None:
-        self.design, self.bounds, self.permuted, self._hurried = design, design.bounds, permuted, hurried
+    def __init__(self, values: np.ndarray, design: Design, *, permuted: bool, takes_shortcuts: bool = False) -> None:
+        self.design, self.bounds, self.permuted, self._takes_shortcuts = (
+            design,
+            design.bounds,
+            permuted,
+            takes_shortcuts,
+        )
         if design.is_of_groups:  # a trend's rows are residuals already, and donors' matrices differ by their location
             values = (alignment.align if permuted else alignment.centre)(values, self.bounds)
         self.values = np.ascontiguousarray(values)
@@ -42,7 +47,7 @@ class Pool:
     @cached_property
     def for_traces(self) -> np.ndarray:
         """Single precision takes half the time. It will do for permutations, unless some value dwarfs the others."""
-        if self._hurried and self.permuted:
+        if self._takes_shortcuts and self.permuted:
             spread = np.median(self.values.std(axis=1))
             if 1 / _WIDEST < spread < _WIDEST and np.abs(self.values).max() < _FURTHEST * spread:
                 return self.values.astype(np.float32)

@@ -113,12 +113,14 @@ class Tester(Generic[_Method]):
     methods: Sequence[_Method]
     seed: int
     stop_after: int | None
-    hurried: bool = False  # for a cohort, unless every permutation is to be counted exactly
+    takes_shortcuts: bool = False  # for a cohort, unless all is to be counted exactly
     pools: dict[bool, Pool] = field(default_factory=dict, repr=False)  # shared with copies that have the same values
 
     def pool(self, *, permuted: bool) -> Pool:
         if permuted not in self.pools:
-            self.pools[permuted] = Pool(self.values, self.design, permuted=permuted, hurried=self.hurried)
+            self.pools[permuted] = Pool(
+                self.values, self.design, permuted=permuted, takes_shortcuts=self.takes_shortcuts
+            )
         return self.pools[permuted]
 
     def observe(self, sets: Sequence[np.ndarray], threads: int = 1) -> np.ndarray:
@@ -218,7 +220,7 @@ class Tester(Generic[_Method]):
     @property
     def _has_long_runs(self) -> bool:
         """A cohort's Gram matrices cost as much as a hundred permutations. Only a pass over all pairs is dearer."""
-        return self.hurried and all(each.tail_statistic or not each.uses_maximum for each in self.methods)
+        return self.takes_shortcuts and all(each.tail_statistic or not each.uses_maximum for each in self.methods)
 
     def _runs(self, first: int, stop: int, threads: int) -> list[Run]:
         """The batches, joined so that a set's tables serve more permutations. Every power of two starts a run."""

@@ -29,7 +29,7 @@ def expected_seconds(task: Task) -> tuple[float, float]:
     least, most = _by_sizes(task, sets) if sets else (0, 0)
     may_try = task.testing.calibration == "permutation" and task.testing.small_pvalues == "estimate"
     may_try = may_try and compiling.is_compiled(traces.__name__)
-    is_long = most > _WORTH_A_TRIAL or task.tester.hurried
+    is_long = most > _WORTH_A_TRIAL or task.tester.takes_shortcuts
     if is_long and may_try and len(sets) > 2 * _SETS_TRIED and (tried := _by_trial(task, sets)):
         least, most = _MARGINS * tried
     else:
@@ -82,7 +82,7 @@ def _by_trial(task: Task, sets: list[np.ndarray]) -> float | None:
 
     pvalues = np.nan_to_num(tester.pvalues(scores), nan=1).min(axis=0)
     is_extreme = pvalues <= 2 / _PERMUTATIONS_TRIED
-    settled = max(min(SPARE / max(is_extreme.mean() * len(sets), 1), AMPLE), 512 if tester.hurried else 1_024)
+    settled = max(min(SPARE / max(is_extreme.mean() * len(sets), 1), AMPLE), 512 if tester.takes_shortcuts else 1_024)
     needed = np.where(is_extreme, settled, np.maximum(2 * constants.STOP_AFTER / pvalues, _PERMUTATIONS_TRIED))
     needed = np.minimum(needed, task.testing.max_permutations)
     permuting = pace * costs.sum() * np.average(needed, weights=modelled)

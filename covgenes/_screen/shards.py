@@ -31,7 +31,7 @@ def seconds_alone(tester: Tester, method: Method, sets: Sequence[np.ndarray]) ->
 def _seconds(tester: Tester, methods: Sequence[Method], p: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     n, n_contrasts = tester.values.shape[1], max(len(tester.design.sizes) - 1, 1)
     flops = _FLOPS_PER_SET + 4 * np.minimum(2 * n_contrasts * n * n, n * p * (p + 16))
-    if tester.hurried:  # single precision, and a Gram matrix for each long run
+    if tester.takes_shortcuts:  # single precision, and a Gram matrix for each long run
         flops = flops / 4 + n * n * p / 128
     looked_at = [_IN_REACH if method.tail_statistic else 1 for method in methods if method.uses_maximum]
     flops += 2 * n * n_contrasts * (pairs + 16 * p) * max(looked_at, default=0)

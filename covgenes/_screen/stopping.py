@@ -30,11 +30,14 @@ def within_collections(task: Task, pvalues: np.ndarray) -> np.ndarray:
 
 
 def plan_round(task: Task, scores: np.ndarray, number: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where each test ends in this round (0 if it is done), and from where it may be estimated (or infinity)."""
+    """Where each test ends in this round (0 if it is done), and from where it may be estimated (or infinity).
+
+    The tests that it takes up again are reopened in `scores`.
+    """
     tester, caps, never = task.tester, task.testing.caps, np.full(scores.shape, np.inf)
     cap = caps[number]
     if number == 0:
-        is_tried = tester.hurried and cap >= FEWEST_PERMUTATIONS and len(caps) > 1
+        is_tried = tester.takes_shortcuts and cap >= FEWEST_PERMUTATIONS and len(caps) > 1
         return np.full(scores.shape, cap), np.full(scores.shape, cap) if is_tried else never
     if number == 1:
         _keep_early_estimates(task, scores)
@@ -50,7 +53,7 @@ def plan_round(task: Task, scores: np.ndarray, number: int) -> tuple[np.ndarray,
     goals = np.maximum(np.minimum(enough, allowed), drawn + FEWEST_PERMUTATIONS)
     # Among few relabellings the statistics repeat, and counting soon reaches the least p-value.
     goals = np.where((goals <= cap) & (goals * task.design.least_pvalue() < 0.1), goals, never)
-    if tester.hurried and number == len(caps) - 1:
+    if tester.takes_shortcuts and number == len(caps) - 1:
         is_borderline = _look_again(task, scores)
         ends[is_borderline], goals[is_borderline & ~wanted] = cap, np.inf
     return ends, goals
@@ -79,13 +82,12 @@ def _enough(task: Task, scores: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 def _look_again(task: Task, scores: np.ndarray) -> np.ndarray:
-    """Before a cohort's last round, reopen and give the borderline tests, so that fewer hits hang on the seed."""
+    """Reopen the borderline tests, so that fewer hits hang on the seed. It returns which they are."""
     pvalues, adjusted = task.pvalues(scores), qvalues(task, scores)
     is_borderline = (adjusted > _BORDERLINE[0]) & (adjusted <= _BORDERLINE[1]) & ~is_estimate(scores)
     for row, chosen in enumerate(is_borderline):
         affordable = _SECOND_LOOK // max((1 / pvalues[row, chosen]).sum(), 1)
         scores["stop_after"][row, chosen] = min(constants.STOP_AFTER + affordable, _MOST_EXCEEDANCES)
-    scores["drawn"][is_borderline] = task.testing.caps[
-        -2
-    ]  # a test that has stopped goes on with this round's permutations
+    # A test that has stopped goes on with this round's permutations.
+    scores["drawn"][is_borderline] = task.testing.caps[-2]
     return is_borderline

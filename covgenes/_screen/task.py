@@ -69,13 +69,13 @@ class Task:
     def tester(self) -> Tester:
         """Of the methods that permute."""
         methods, n_views = [method for method in self.methods if not method.whole_matrix], self.observations.n_views
-        hurried = self.testing.calibration == "permutation" and self.testing.small_pvalues == "estimate"
-        hurried = hurried and self.design.is_cohort
-        if hurried and self.design.is_even:
+        takes_shortcuts = self.testing.calibration == "permutation" and self.testing.small_pvalues == "estimate"
+        takes_shortcuts = takes_shortcuts and self.design.is_cohort
+        if takes_shortcuts and self.design.is_even:
             methods = [method.shortcut or method for method in methods]
         if self.observations.has_repeats:
             methods = [for_subjects(method, n_views) for method in methods]
-        return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER, hurried)
+        return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER, takes_shortcuts)
 
     def pvalues(self, scores: np.ndarray) -> np.ndarray:
         pvalues = scores["asymptotic"] if self.testing.calibration == "asymptotic" else self.tester.pvalues(scores)

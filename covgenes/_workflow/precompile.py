@@ -23,8 +23,8 @@ def compile_all() -> None:
     with serial_blas():
         scores = tester.observe(sets)
         tester.permute(sets, scores, scores["status"] == OK, 1)
-        hurried = replace(tester, hurried=True, pools={})  # a cohort's traces are in single precision
-        hurried.permute(sets, scores, scores["status"] == OK, 33)
+        cohort = replace(tester, takes_shortcuts=True, pools={})  # a cohort's traces are in single precision
+        cohort.permute(sets, scores, scores["status"] == OK, 33)
         trend = Tester(values, Design.of([12], trait=values[0]), [METHODS["frobenius"]], 0, None)
         scores = trend.observe(sets)
         trend.permute(sets, scores, scores["status"] == OK, 1)

@@ -24,8 +24,8 @@ def gsar(x: np.ndarray, y: np.ndarray, permutations: int, folder: Path) -> float
 
 def wgcna(values: np.ndarray, folder: Path) -> tuple[float, np.ndarray] | None:
     """With its defaults. Also each feature's module, or 0."""
-    setup = "suppressMessages(library(WGCNA)); sink(stderr())"
-    work = "{net <- blockwiseModules(x, numericLabels = TRUE, nThreads = 2); write(net$colors, 'found.txt', 1); sink()}"
+    setup = "suppressMessages(library(WGCNA))"
+    work = "write(blockwiseModules(x, numericLabels = TRUE, nThreads = 2)$colors, 'found.txt', 1)"
     seconds = _seconds("WGCNA", setup, work, values, values[:2], folder)
     return None if seconds is None else (seconds, np.loadtxt(folder / "found.txt", int))
 
@@ -39,7 +39,8 @@ def _seconds(package: str, setup: str, work: str, x: np.ndarray, y: np.ndarray, 
         if (!requireNamespace("{package}", quietly = TRUE)) quit(status = {_ABSENT})
         x <- as.matrix(read.table("x.txt")); y <- as.matrix(read.table("y.txt"))
         {setup}
-        cat(system.time({work})[["elapsed"]])
+        seconds <- system.time({work})[["elapsed"]]
+        cat("", seconds, sep = "\\n")
     """
     done = subprocess.run(["Rscript", "-"], input=program, cwd=folder, stdout=subprocess.PIPE, text=True)
     if done.returncode == _ABSENT:

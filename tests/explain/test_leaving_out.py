@@ -85,8 +85,8 @@ def test_a_hurried_check_stops_early_only_where_there_is_no_doubt():
     data[:10, 30:] *= 3
     tester = sequential.Tester(data, Design.of([30, 30]), [METHODS["fisher"]], 1, 20)
     sets = [np.arange(10), np.arange(10, 20)]
-    hurried, full = (
+    takes_shortcuts, full = (
         influence.pvalues_without(tester, sets, 0, np.zeros(2), "permutation", np.full(2, flag))
         for flag in (True, False)
     )
-    assert (hurried[0], full[0]) == (1 / 65, 1 / 512) and hurried[1] == full[1] > 0.05
+    assert (takes_shortcuts[0], full[0]) == (1 / 65, 1 / 512) and takes_shortcuts[1] == full[1] > 0.05

@@ -10,7 +10,7 @@ import pytest
 
 import covgenes
 from covgenes._core import progress
-from covgenes._explain import hits
+from covgenes._explain import robustness
 from covgenes._prepare.contrast import prepare
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.design import Design
@@ -56,7 +56,7 @@ def test_the_shortcut_counts_the_same_permutations():
         scores = tester.observe(task.sets)
         tester.permute(task.sets, scores, scores["status"] == b"ok", 2_048)
         counts.append(scores[["used", "exceeded"]].tolist())
-    assert task.tester.methods[0].tail_statistic and not exact.hurried and counts[0] == counts[1]
+    assert task.tester.methods[0].tail_statistic and not exact.takes_shortcuts and counts[0] == counts[1]
 
 
 def test_it_is_not_taken_where_the_maximum_leaves_its_law():
@@ -66,9 +66,9 @@ def test_it_is_not_taken_where_the_maximum_leaves_its_law():
 
 def test_a_value_that_dwarfs_the_others_keeps_double_precision():
     values, design = np.random.default_rng(0).normal(size=(20, 200)), Design.of([100, 100])
-    assert Pool(values, design, permuted=True, hurried=True).for_traces.dtype == np.float32
+    assert Pool(values, design, permuted=True, takes_shortcuts=True).for_traces.dtype == np.float32
     values[3, 7] = 500
-    assert Pool(values, design, permuted=True, hurried=True).for_traces.dtype == np.float64
+    assert Pool(values, design, permuted=True, takes_shortcuts=True).for_traces.dtype == np.float64
 
 
 def test_threads_shards_and_the_rate_change_nothing(quick):
@@ -96,7 +96,7 @@ def test_borderline_sets_get_a_second_look(quick):
 
 
 def test_scaled_pvalues_are_near_those_of_a_retest(quick, monkeypatch):
-    monkeypatch.setattr(hits, "_RETESTED_IN_A_COHORT", 0)
+    monkeypatch.setattr(robustness, "_RETESTED_IN_A_COHORT", 0)
     scaled = screen()
     for column in ("pvalue_without", "pvalue_without_gene"):
         assert scaled[column].notna().equals(quick[column].notna())
@@ -124,3 +124,22 @@ def test_the_descriptions_are_those_of_the_exact_route(quick):
     assert len(both) > 10 and quick["influential_sample"][both].equals(exact["influential_sample"][both])
     for column in ("statistic_without", "effect_size", "variance_share"):
         np.testing.assert_allclose(quick[column][both], exact[column][both], rtol=1e-3, atol=1e-4)
+
+
+@pytest.mark.parametrize("design", ["three groups", "pairs", "a trait"])
+def test_other_designs_find_what_counting_finds(design):
+    adata, options = cohort((120, 120))[:, :288:2].copy(), {"specific": False, "min_size": 6, "max_permutations": 1_000}
+    if design == "three groups":
+        adata.obs["group"] = np.repeat(["A", "C", "B"], [60, 60, 120])
+    elif design == "pairs":
+        adata.obs["patient"], options["subjects"] = np.tile(range(120), 2), "patient"
+    else:
+        adata.obs["group"], options["continuous"] = np.arange(240.0), True
+    sets = dict(list(SETS.items())[::3])
+    found, counted = (
+        covgenes.screen(adata, "group", sets, rng=1, small_pvalues=way, **options).set_index("set_id")
+        for way in ("estimate", "count")
+    )
+    is_clear = counted["qvalue"].gt(0.15) | counted["qvalue"].lt(0.02)
+    assert found["qvalue"].le(0.05)[counted.index][is_clear].equals(counted["qvalue"].le(0.05)[is_clear])
+    assert found["pvalue_without"].count() >= found["qvalue"].le(0.05).sum() > 0
