@@ -1,9 +1,11 @@
 """Run covgenes and Snakemake as a user does."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -21,6 +23,7 @@ def run(*words, cwd=None, env=None):
 
 def start(*words, env=None, **options):
     """In a process group of its own, so that a test can kill all of it."""
+    options["preexec_fn"] = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell ignores it
     return subprocess.Popen(list(map(str, words)), env=ENVIRONMENT | (env or {}), start_new_session=True, **options)
 
 

@@ -68,7 +68,7 @@ def test_equal_values_share_a_third():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({}, "different numbers.*--continuous"),
+        ({}, "different numbers.*continuous to True"),
         ({"continuous": True, "methods": ["fisher"]}, "fisher would not hold its level with a continuous trait"),
         ({"continuous": True, "groups": ["30"]}, "groups cannot be named"),
     ],

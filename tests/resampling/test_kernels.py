@@ -126,7 +126,7 @@ def test_zhengs_jump_is_the_same_in_every_permutation():
     np.testing.assert_allclose(np.unique((whole - dense).round(8)), [0, jump])
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name not in ("zheng", "specific")])
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "zheng" and not METHODS[name].whole_matrix])
 @pytest.mark.parametrize("left_out", [0, 1])
 def test_a_relabelling_gives_the_statistic_of_the_relabelled_data(name, left_out):
     design, sets = Design.of([14, 19]), [np.arange(7)]
@@ -141,7 +141,7 @@ def test_a_relabelling_gives_the_statistic_of_the_relabelled_data(name, left_out
         assert found == pytest.approx(METHODS[name].statistic(direct).item(), rel=1e-7)
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name != "specific"])
+@pytest.mark.parametrize("name", [name for name in METHODS if not METHODS[name].whole_matrix])
 @pytest.mark.parametrize("p", [6, 40])
 def test_alignment_leaves_the_observed_statistic_as_it_is(name, p):
     values, design = np.random.default_rng(3).gamma(2, size=(p, 100)), Design.of([45, 55])

@@ -89,7 +89,7 @@ def test_names_reach_neither_a_shell_nor_a_spreadsheet(first):
     out = first[1]
     assert not list(out.parents[1].rglob("pwned"))
     for name, content in command.tables(out).items():
-        assert b"'=1+1" in content or name == "specific_drivers"  # too few genes for that test
+        assert b"'=1+1" in content or name in ("specific_drivers", "modules", "gene_tests")  # these are empty
         assert b"\t=" not in content and b"\n=" not in content
 
 
