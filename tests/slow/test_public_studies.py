@@ -28,7 +28,7 @@ STUDIES = {
         "--expression formats/GSE14520-GPL571_series_matrix.txt.gz --annotation formats/GPL96_probe_symbols.tsv.gz "
         f"{HALLMARK} --group-by tissue --groups 'Liver Non-Tumor Tissue' 'Liver Tumor Tissue'",
         {"Liver Non-Tumor Tissue": 19, "Liver Tumor Tissue": 22},
-        "differ throughout",
+        "Random sets often differ too",
     ),
     "the GEO series by patient": (
         "--expression formats/GSE14520-GPL571_series_matrix.txt.gz --annotation formats/GPL96_probe_symbols.tsv.gz "
