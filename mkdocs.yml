@@ -61,6 +61,7 @@ nav:
   - Reference:
       - Configuration: config/README.md
       - Input formats: docs/reference/inputs.md
+      - Checks of a study: docs/reference/checks.md
       - Built-in sets and ids: covgenes/gene_sets/README.md
       - Result tables: docs/reference/results.md
       - Report and exports: docs/reference/report.md
@@ -80,6 +81,7 @@ nav:
       - "API: plots": docs/reference/api/plots.md
   - Validation:
       - Level: docs/validation/calibration.md
+      - False hits on ordinary data: docs/validation/checks.md
       - Power: docs/validation/power.md
       - Beside its peers: docs/validation/peers.md
       - Designs: docs/validation/designs.md

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from covgenes import _moves
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _moves.install()
 

@@ -205,6 +205,24 @@ class Preprocessing:
         page="guides/missing-values.md",
         **_SHARE,
     )
+    size_factors: str = setting(
+        "robust",
+        "With `counts`, how a sample's library size is found. `robust` takes the median of its ratios to the other "
+        "samples, as DESeq2 does, and `total` takes its sum. Single cells always take their sum.",
+        page="reference/checks.md#counts",
+        enum=["robust", "total"],
+    )
+    thin_counts: bool = setting(
+        True,
+        "With `counts`, whether a gene with few reads in one group is thinned to match in the others. Without that, "
+        "a change in its mean can pass for a change in its correlations.",
+    )
+    floor_filter: bool = setting(
+        True,
+        "Whether to set aside the features that are at their lowest value, such as 0, in nearly all samples. They "
+        "give false hits.",
+        page="reference/checks.md#features-at-a-floor",
+    )
 
     def __post_init__(self) -> None:
         given = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not each.default}
@@ -218,6 +236,8 @@ class Preprocessing:
             "log2_floor": self.transform == "log2",
             "min_count": self.transform == "counts",
             "count_fraction": self.transform == "counts",
+            "size_factors": self.transform == "counts",
+            "thin_counts": self.transform == "counts",
             "intensity_fraction": self.min_intensity is not None,
         }
         return [name for name in is_read if not is_read[name] and getattr(self, name) != getattr(Preprocessing, name)]

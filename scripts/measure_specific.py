@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from doc_tables import Row, main
 from scipy.stats import false_discovery_control
-from whole_studies import trials
+from whole_studies import public, trials
 from whole_studies.sources import FOLDERS, TUMOURS, Study, has_data, matched, study, tight_sets
 
 from covgenes._modules.finding import find
@@ -21,6 +21,7 @@ from covgenes.stats.specific import specific_test
 
 NULL_SCREENS, SPOILT_SCREENS, PLANTINGS, SPLITS, PANELS = 15, 20, 4, 4, 20
 MODULE_SCREENS, WITH_MODULES = 10, ("12, 60", "56, 57", "40 pairs", "trend in 80")
+EVERYWHERE_SCREENS, N_GENES, MOST_SAMPLES = 40, 1_500, 200
 HALLMARKS = "formats/h.all.v7.0.symbols.gmt"
 PROGRAMMES = [("example", [37, 42], 0.8), ("BRCA", [56, 57], 0.6), ("BRCA", [20, 80], 1.0), ("KIRC", [20, 20], 1.5)]
 Make = Callable[[Study, np.random.Generator], trials.Trial]
@@ -97,6 +98,28 @@ def modules() -> Iterator[Row]:
             "Study": name,
             "Design": title,
             "Modules tested": len(pvalues),
+            "Modules, %": _rejected(pvalues),
+            "Screens with a hit": f"{sum(_hits(one).any() for one in screens)} of {len(screens)}",
+        }
+
+
+def modules_screen(kind: str, screen: int) -> pd.Series:
+    """Even groups take turns with groups of one to three."""
+    rng, values = np.random.default_rng([76, screen]), public.values_of(kind)
+    n = min(values.shape[1], MOST_SAMPLES)
+    values = values[rng.permutation(len(values))[:N_GENES]][:, rng.permutation(values.shape[1])[:n]]
+    design = Design.of([n // (2, 4)[screen % 2], n - n // (2, 4)[screen % 2]])
+    found, _ = find(Samples([values], design).pooled, np.arange(len(values)), 10, None)
+    return specific_test(values, design, [np.sort(one.members) for one in found])["pvalue"]
+
+
+def everywhere() -> Iterator[Row]:
+    for kind in public.ONE_KIND:
+        screens = [modules_screen(kind, screen) for screen in range(EVERYWHERE_SCREENS)]
+        pvalues = pd.concat(screens)
+        yield {
+            "Samples": kind,
+            "Modules tested": f"{len(pvalues):,}",
             "Modules, %": _rejected(pvalues),
             "Screens with a hit": f"{sum(_hits(one).any() for one in screens)} of {len(screens)}",
         }
@@ -249,7 +272,7 @@ def _given_data(table: Callable[[], Iterator[Row]]) -> Callable[[], Iterator[Row
 TABLES = {
     **{
         f"specific-{table.__name__}": _given_data(table)
-        for table in (level, modules, spoilt, programmes, planted, studies, halves, limits)
+        for table in (level, modules, everywhere, spoilt, programmes, planted, studies, halves, limits)
     },
     "specific-cost": cost,
 }

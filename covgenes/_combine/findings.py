@@ -27,6 +27,11 @@ class Finding:
         return int((self.rows["qvalue"] <= self.fdr).sum())
 
     @property
+    def n_shared(self) -> int:
+        """Only a set that two studies tested can change in two."""
+        return int((self.rows["n_studies"] > 1).sum())
+
+    @property
     def replicated(self) -> pd.DataFrame:
         return self.rows[self.rows["qvalue_replicated"] <= self.fdr]
 

@@ -191,7 +191,8 @@ GENE_SETS = Table(
         ),
         "mean_shift_percentile": Column(NUMBER, "The percentile of `mean_shift` among random sets of the same size."),
         "coupling_difference": _of_method(
-            NUMBER, "For `coupling`: the mean correlation in `coupling_group` less that in `coupling_reference`."
+            NUMBER,
+            "For `coupling`: the value of `mean_correlation_*` in `coupling_group` less that in `coupling_reference`.",
         ),
         "coupling_low": _of_method(NUMBER, "The lower end of that difference's 95% interval."),
         "coupling_high": _of_method(NUMBER, "The upper end of that difference's 95% interval."),
@@ -201,7 +202,8 @@ GENE_SETS = Table(
         "mean_correlation_*": Column(
             NUMBER,
             "For `coupling`: the members' mean correlation in the group {group}. It reads high, in all groups alike, "
-            "for a module that was found in the same samples. Among cells it is a scaled covariance, and can pass 1.",
+            "for a module that was found in the same samples. With `cells_by` it is no correlation, but the mean "
+            "covariance of the genes' relative rates, and can pass 1.",
         ),
         "follows": _of_method(
             TEXT,
@@ -212,6 +214,11 @@ GENE_SETS = Table(
             NUMBER,
             "For a hit of `coupling`: the share of the set's values that tie at their feature's lowest, in the "
             "group where most do.",
+        ),
+        "switched_off_share": Column(
+            NUMBER,
+            "With `counts`, the share of the set's genes that have hardly any reads in one group. They cannot be "
+            "correlated there, so such a hit is first of all a change in mean.",
         ),
     },
 )
@@ -251,11 +258,16 @@ FEATURES = Table(
         "status": Column(
             TEXT,
             "`kept`, or the first reason for dropping it: `summary_row`, `missing_values`, `low_count`, `constant`, "
-            "`low_intensity`, `low_iqr`, `low_cv`, `high_cv` or `collapsed`.",
+            "`at_floor`, `low_intensity`, `low_iqr`, `low_cv`, `high_cv` or `collapsed`.",
         ),
         "filled_share": Column(NUMBER, "The share of a kept feature's values that were missing, and were filled in."),
         "missing_share": Column(
             NUMBER, "The largest share of one group's values that it lacks. This is what `max_missing` limits."
+        ),
+        "low_counts": Column(
+            TEXT,
+            "For a gene with far fewer reads in one group: `thinned` if the tests saw it thinned to match in the "
+            "others, or `switched_off` if it has hardly any reads there.",
         ),
     },
 )
@@ -365,6 +377,9 @@ GENE_TESTS = Table(
         "module": Column(TEXT, "The largest module that the feature is in, if any."),
         "leans_on_filled": Column(
             FLAG, "The feature, or its partners on average, lacked a tenth or more of a group's values."
+        ),
+        "switched_off_share": Column(
+            NUMBER, "1 if the gene has hardly any reads in one group, and otherwise the share of its partners that do."
         ),
     },
     since_format=3,

@@ -4,6 +4,7 @@ N_RESAMPLES = 9_999  # the cap on permutations for one test, outside a screen
 STOP_AFTER = 20  # exceedances
 SMALL_GROUP = 10
 LEANING = 0.1  # the share of a group's values that were filled, from which a result is said to lean on them
+LARGEST_LOG = 30  # no intensity or count reaches 2^30
 
 MAX_SAMPLES = 5_000
 MAX_GROUPS = 20

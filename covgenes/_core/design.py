@@ -71,7 +71,17 @@ class StudyDesign:
     @property
     def coupling_measure(self) -> str:
         """What coupling is the mean of. A correlation of cells' counts would grow with their depth."""
-        return "scaled covariance" if self.of_cells else "correlation"
+        return "covariance of relative rates" if self.of_cells else "correlation"
+
+    @property
+    def pair_measure(self) -> str:
+        """What a heatmap of pairs of features shows."""
+        return "covariances of relative rates" if self.of_cells else "correlations"
+
+    @property
+    def coupling_name(self) -> str:
+        """What a reader is told that the method `coupling` compares."""
+        return "rate covariance" if self.of_cells else "coupling"
 
     @property
     def tests_variances(self) -> bool:

@@ -54,6 +54,10 @@ def leans_on_filled(row: Any) -> bool:
     return not pd.isna(leans) and bool(leans)
 
 
+def is_switched_off(row: Any) -> bool:
+    return bool(getattr(row, "switched_off_share", 0) >= _MANY_FLOORED)
+
+
 def filling(notes: Notes) -> str:
     """How much of a contrast was filled in; empty if nothing was."""
     if not (filled := notes.get("filled")):
@@ -84,17 +88,18 @@ def doubts(row: Any) -> list[str]:
     return [
         *([f"follows {shortened(follows, 60)}"] if isinstance(follows, str) and follows else []),
         *["many values at a floor"] * bool(getattr(row, "floored_share", 0) >= _MANY_FLOORED),
+        *["switched off in a group"] * is_switched_off(row),
         *["leans on filled values"] * leans_on_filled(row),
     ]
 
 
 def warnings_of(contrasts: Sequence[Notes]) -> list[str]:
-    """Each warning once, with its contrasts unless it holds for all."""
+    """Each warning once, with the contrasts that it holds for, unless the run has only one."""
     named: dict[str, list[str]] = {}
     for notes in contrasts:
         for warning in notes["warnings"]:
             named.setdefault(warning, []).append(notes["name"])
     return [
-        f"Warning{'' if len(names) == len(contrasts) else ' (' + ', '.join(names) + ')'}: {warning}"
+        f"Warning ({', '.join(names)}): {warning}" if len(contrasts) > 1 else f"Warning: {warning}"
         for warning, names in named.items()
     ]

@@ -69,11 +69,12 @@ class Couplings:
     @property
     def verdict(self) -> str:
         n_hits, tested, rate = len(self.hits), count(len(self.tested), self.noun), percent(self.fdr)
+        name = self.design.coupling_name
         if not n_hits:
-            return f"None of {tested} differs significantly in coupling, at a false discovery rate of {rate}."
+            return f"None of {tested} differs significantly in {name}, at a false discovery rate of {rate}."
         distinct = f" ({len(self.listed):,} once overlapping ones count as one)" * (len(self.listed) < n_hits)
         differ = "differs" if n_hits == 1 else "differ"
-        return f"{n_hits:,} of {tested} {differ} in coupling{distinct}, at a false discovery rate of {rate}."
+        return f"{n_hits:,} of {tested} {differ} in {name}{distinct}, at a false discovery rate of {rate}."
 
     @property
     def typical(self) -> str:
@@ -83,7 +84,9 @@ class Couplings:
         (first, second), change = self.pair, self.levels(self.tested).diff(axis="columns").iloc[:, 1]
         if not (median := round(change.median(), 2)):
             return f"The typical {self.noun} is as tightly coupled in {second} as in {first}."
-        typical = f"From {first} to {second}, the typical {self.noun}'s coupling changes by {median:+.2f}"
+        typical = (
+            f"From {first} to {second}, the typical {self.noun}'s {self.design.coupling_name} changes by {median:+.2f}"
+        )
         if (share := (change * median > 0).mean()) < _MOST:
             return f"{typical}."
         return f"{typical}, and {share:.0%} of them move that way, so read each hit beside that."

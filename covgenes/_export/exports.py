@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,8 @@ _DRAFTS = "results/.exports.partial"
 
 def write(folder: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:
     """Each writer is given a path at which to make the file or folder of its name, such as ``results/figures``."""
-    remove(folder)
-    drafts = folder / _DRAFTS
+    drafts, earlier = folder / _DRAFTS, set(_record(folder).get("files", ()))
+    shutil.rmtree(drafts, ignore_errors=True)
     (drafts / "results").mkdir(parents=True)
     files = []
     with collect_warnings() as problems:
@@ -30,28 +30,33 @@ def write(folder: Path, writers: Mapping[str, Callable[[Path], object]]) -> None
                 continue
             for draft in filter(Path.is_file, [drafts / name, *sorted((drafts / name).rglob("*"))]):
                 file = str(draft.relative_to(drafts))
-                if os.path.lexists(folder / file):
+                if os.path.lexists(folder / file) and file not in earlier:
                     warn(f"{file} is not of this run, and was left alone. Move it, and run again.", "output")
                 else:
                     files.append(file)
+    _remove_files(folder, earlier.difference(files))
     with layout.whole_or_not_at_all(folder / _RECORD) as record:
         record.write_text(json.dumps({"files": files, "problems": list(problems)}), encoding="utf-8")
     for file in files:
         (folder / file).parent.mkdir(parents=True, exist_ok=True)
-        shutil.move(drafts / file, folder / file)
+        (drafts / file).replace(folder / file)
     shutil.rmtree(drafts)
 
 
 def remove(folder: Path) -> None:
     """Remove what an earlier run exported, and nothing that the user has put beside it."""
-    for file in _record(folder).get("files", ()):
+    _remove_files(folder, _record(folder).get("files", ()))
+    (folder / _RECORD).unlink(missing_ok=True)
+    shutil.rmtree(folder / _DRAFTS, ignore_errors=True)
+
+
+def _remove_files(folder: Path, files: Iterable[str]) -> None:
+    for file in files:
         if file.startswith("results/") and ".." not in Path(file).parts:
             (folder / file).unlink(missing_ok=True)
             with suppress(OSError):
                 if Path(file).parent != Path("results"):
                     (folder / file).parent.rmdir()
-    (folder / _RECORD).unlink(missing_ok=True)
-    shutil.rmtree(folder / _DRAFTS, ignore_errors=True)
 
 
 def problems(folder: Path) -> list[str]:

@@ -30,7 +30,9 @@ def write_figures(results: Results, matrices: Mapping[str, "AnnData"], folder: P
     """A figure that fails leaves a warning and a line among the captions, and the others are still written."""
     folder, captions = Path(folder), []
     folder.mkdir(parents=True, exist_ok=True)
-    for name, draw in _figures(Described(results), cache(lambda contrast: Views(matrices[contrast]))):
+    for name, draw in _figures(
+        Described(results, needs_descriptions=False), cache(lambda contrast: Views(matrices[contrast]))
+    ):
         path = folder / f"{name}.pdf"
         try:
             drawing = draw()
@@ -41,7 +43,7 @@ def write_figures(results: Results, matrices: Mapping[str, "AnnData"], folder: P
             path.unlink(missing_ok=True)
             captions.append(f"{path.name} could not be drawn ({type(error).__name__}: {error}).\n")
             warn(captions[-1].strip(), "output")
-    (folder / CAPTIONS).write_text("\n".join(captions) or "No set was tested, so there is no figure.\n", "utf-8")
+    (folder / CAPTIONS).write_text("\n".join(captions) or "No set is described, so there is no figure.\n", "utf-8")
 
 
 def _figures(described: Described, views: Callable[[str], Views]) -> Iterator[tuple[str, Callable[[], Drawing]]]:

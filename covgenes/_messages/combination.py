@@ -12,8 +12,10 @@ def as_text(combination: Combination, fdr: float) -> str:
     for finding in findings(combination, fdr):
         lines += [
             f"Contrast {finding.contrast}, by {finding.method}: {', '.join(study.name for study in finding.studies)}",
-            f"  Of {len(finding.rows):,} tested sets, at an FDR of {fdr:g}, {finding.n_found:,} change in at least one "
-            f"study and {len(finding.replicated):,} in at least two.",
+            f"  At an FDR of {fdr:g}, {finding.n_found:,} of the {len(finding.rows):,} sets that any study tested "
+            "change in at least one.",
+            f"  Of the {finding.n_shared:,} sets that two or more studies tested, {len(finding.replicated):,} change "
+            "in at least two.",
         ]
         if len(finding.replicated):
             agree, disagree = map(finding.n_replicated_that, ("agree", "disagree"))

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from covgenes._prepare import scales
+from covgenes._prepare.counts import total_counts
 from covgenes._resampling.covariates import unit_columns
 from covgenes.settings import Preprocessing
 
@@ -94,7 +95,7 @@ def check_scale(cells: sparse.csr_matrix, name: str, settings: Preprocessing) ->
     """The filters see only the donors' sums, which hide what kind of values the cells have."""
     some = np.append(cells.data[np.isfinite(cells.data)][:100_000], 0)[None]
     if settings.transform == "counts":
-        scales.library_sizes(some, [name])
+        total_counts(some, [name])
     elif settings.transform == "none":
         scales.warn_if_not_log(some)
 

@@ -1,6 +1,7 @@
 """From a study to one contrast's filtered matrix."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,14 @@ import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 
+from covgenes._checks import evidence
+from covgenes._checks.repeats import look_like_cells
+from covgenes._checks.table import run_checks
 from covgenes._core import constants
 from covgenes._core.design import StudyDesign
 from covgenes._prepare import cells as single_cells
-from covgenes._prepare import gaps, repeats
+from covgenes._prepare import gaps
+from covgenes._prepare.counts import thinning
 from covgenes._prepare.donors import by_donor, refuse_varying, sums, varies_within
 from covgenes._prepare.filling import filled
 from covgenes._prepare.filtering import KEPT, filter_features
@@ -34,13 +39,18 @@ def prepare(study: AnnData, contrast: Contrast, preprocessing: Preprocessing) ->
     `obs` has `group` and `block`, and `subject` and `trait` where the contrast names them. `var` has `symbol`,
     `matches` (the tab-joined genes that a feature stands for) and `squared_shift` (of its mean). `uns` has the
     `contrast`'s name, its `groups` in order, how each of the `covariates` was read, and all `features` of the study
-    with their status. If gaps were filled, the layer `filled` says where.
+    with their status. If gaps were filled, the layer `filled` says where. If counts were thinned, the layer `thinning`
+    is what that adds to the values.
 
     With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use them all.
     """
     chosen = choose_samples(study, contrast)
     with serial_blas():
         return (_of_cells if contrast.cells_by else _of_samples)(study, chosen, contrast, preprocessing)
+
+
+def tested_values(prepared: AnnData) -> np.ndarray:
+    return np.asarray(prepared.X) + prepared.layers["thinning"] if "thinning" in prepared.layers else prepared.X
 
 
 def units_of(prepared: AnnData) -> pd.DataFrame:
@@ -76,18 +86,21 @@ def phenotypes_of(prepared: AnnData) -> pd.DataFrame:
 def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
     rows = chosen.table["row"].to_numpy()
     phenotypes = as_text(study.obs.iloc[rows])
+    _check_labels(chosen, phenotypes, contrast)
     if contrast.sum_by:
         cells, (chosen, places) = chosen, by_donor(chosen, contrast.sum_by)
         refuse_varying(cells, places, list(cells.named), contrast.sum_by)
         phenotypes = phenotypes.groupby(places).first().loc[:, phenotypes.groupby(places).nunique().max() == 1]
-    are_cells = not (contrast.sum_by or contrast.subjects) and repeats.looks_like_cells(chosen)
+    elif look_like_cells(chosen.table["id"]):
+        preprocessing = _for_cells(preprocessing)
     _check_size(len(chosen.table), study.n_vars)
     given: Any = sums(study.X, rows, places, "sum_by needs counts") if contrast.sum_by else study.X[rows]
-    values = np.asarray(given.toarray() if sparse.issparse(given) else given, dtype=float)
+    given = np.asarray(given.toarray() if sparse.issparse(given) else given, dtype=float)
 
     covariates = chosen.covariates(contrast)
     columns = _checked_columns(chosen, covariates, contrast)
-    values, features = filter_features(values, study.var, chosen.table, preprocessing)
+    values, features = filter_features(given, study.var, chosen.table, preprocessing)
+    features = with_symbols(features)
     design, of_covariates = design_of(chosen.table, len(chosen.groups)), columns
     if design.trait is not None:  # the trait may move the means, in proportion or only in order
         columns = np.c_[columns, chosen.table["trait"], design.trait]
@@ -98,20 +111,30 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
     features = _with_shifts(features, values, chosen, of_covariates)
     if columns.size:
         values = adjusted(values.T, design, columns).T
-    if contrast.sum_by and not contrast.subjects and chosen.named[contrast.sum_by].duplicated().any():
-        warn(
-            f"Some {contrast.sum_by!r} values are in several groups, but the tests assume independent samples. "
-            f"Set subjects to {contrast.sum_by!r} as well.",
-            "dependence",
+    named = features.assign(name=gene_names(features.set_index("feature")).to_numpy())
+    run_checks(evidence.Samples(contrast, preprocessing, chosen.table, phenotypes, named, given, values))
+
+    layers = {"filled": is_filled}
+    if preprocessing.transform == "counts" and preprocessing.thin_counts:
+        is_kept = features["status"] == KEPT
+        counts = np.where(is_filled, np.nan, given[:, features["column"][is_kept]])
+        layers["thinning"], features.loc[is_kept, "low_counts"] = thinning(
+            counts, values, chosen.table["group"].to_numpy()
         )
-    elif contrast.subjects:
-        repeats.warn_of_idle_subjects(chosen, contrast.subjects)
-    elif not are_cells and len(values) <= constants.MAX_SAMPLES:
-        repeats.warn_of_repeats(chosen, phenotypes, values, contrast)
-    matrix = _matrix(values, chosen, features, phenotypes, contrast, covariates, {"covariate_columns": columns})
-    if is_filled.any():
-        matrix.layers["filled"] = is_filled
+    stored = {"covariate_columns": columns, "size_factors": preprocessing.size_factors}
+    matrix = _matrix(values, chosen, features, phenotypes, contrast, covariates, stored)
+    matrix.layers.update({name: layer for name, layer in layers.items() if layer.any()})
     return matrix
+
+
+def _for_cells(preprocessing: Preprocessing) -> Preprocessing:
+    """Hardly a gene has a count in every cell, so cells have no robust size factors."""
+    return replace(preprocessing, size_factors="total") if preprocessing.transform == "counts" else preprocessing
+
+
+def _check_labels(chosen: Selection, phenotypes: pd.DataFrame, contrast: Contrast) -> None:
+    is_ordered = contrast.group_by in chosen.types and bool(chosen.types[contrast.group_by]["order"])
+    run_checks(evidence.Labels(contrast, chosen.groups, is_ordered, phenotypes))
 
 
 def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
@@ -139,9 +162,9 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     single_cells.check_scale(_sparse_rows(study, rows[:200]), ids[0], preprocessing)
     totals = sums(study.X, rows, places, "transform is 'counts'" if are_counts else None)
     profiles = totals / (1 if are_counts else counts[:, None])
-    profiles, features = filter_features(profiles, study.var, donors.table, preprocessing, can_fill=False)
-    features = _with_shifts(features, profiles, donors, columns)
-    kept = np.argsort(study.var.index.to_numpy(str), kind="stable")[features["status"] == KEPT]
+    profiles, features = filter_features(profiles, study.var, donors.table, _for_cells(preprocessing), can_fill=False)
+    features = _with_shifts(with_symbols(features), profiles, donors, columns)
+    kept = features["column"][features["status"] == KEPT].to_numpy()
     own = [np.flatnonzero(places == donor) for donor in range(len(ids))]
     parts = [single_cells.Donor.of(_sparse_rows(study, rows[at]), kept, of_cells[at], preprocessing) for at in own]
     single_cells.standardize(parts)
@@ -152,11 +175,14 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     values = np.vstack([part.residuals(picked) for part, picked in zip(parts, some, strict=True)])
     stored = {
         "covariate_columns": columns,
+        "size_factors": "total",
         "donors": _obs(donors).assign(cells=counts, worth=[part.worth() for part in parts]),
         "donor_profiles": profiles.astype(np.float32),
         "cells": {str(number): vars(part) for number, part in enumerate(parts)},
     }
     phenotypes = as_text(study.obs.iloc[shown.table["row"]])
+    _check_labels(shown, phenotypes, contrast)
+    run_checks(evidence.Cells(contrast, phenotypes, values))
     return _matrix(values, shown, features, phenotypes, contrast, covariates, stored)
 
 
@@ -240,7 +266,6 @@ def _matrix(
     covariates: dict[str, np.ndarray],
     for_the_tests: dict[str, Any],
 ) -> AnnData:
-    features = with_symbols(features)
     return AnnData(
         np.ascontiguousarray(values),
         obs=_obs(samples),
@@ -253,7 +278,7 @@ def _matrix(
                 f"{name} ({columns.shape[1]} categories)" if columns.shape[1] > 1 else f"{name} (a number)"
                 for name, columns in covariates.items()
             ],
-            "features": features.drop(columns=_OF_KEPT[1:]),
+            "features": features.drop(columns=[*_OF_KEPT[1:], "column"]),
             "phenotypes": json.dumps(phenotypes.drop(columns=contrast.group_by, errors="ignore").to_dict("list")),
             **for_the_tests,
         },

@@ -14,7 +14,7 @@ def by_donor(cells: Selection, column: str) -> tuple[Selection, np.ndarray]:
     places = cells.table.groupby(keys).ngroup().to_numpy()
     donors = cells.take(np.unique(places, return_index=True)[1])
     table = donors.table
-    table["id"] = donors.named[column]
+    table["id"] = table["donor"] = donors.named[column]
     if table["id"].duplicated().any():
         label = table["trait"].astype(str) if "trait" in table else "group " + (table["group"] + 1).astype(str)
         table["id"] += " (" + label + ")"

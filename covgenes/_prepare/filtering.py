@@ -1,14 +1,18 @@
-"""Choose a contrast's features. The labels serve only to count each group's gaps."""
+"""Choose a contrast's features. The labels serve only to count each group's gaps and its values at a floor."""
 
 import numpy as np
 import pandas as pd
 
-from covgenes._prepare import gaps, scales
+from covgenes._prepare import counts, gaps, scales
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.ids import SUMMARY_ROW
 from covgenes.settings import Preprocessing
 
-KEPT = "kept"
+KEPT, AT_FLOOR = "kept", "at_floor"
+# A feature must rise above its floor in this many samples and this share of them, though never in over half.
+_FEWEST_ABOVE, _LEAST_SHARE_ABOVE = 15, 0.1
+_FEWEST_IN_GROUP, _LEAST_SHARE_OF_GROUP = 8, 0.75  # or else in most of one group
+_WORTH_SAYING = 0.01  # of the features
 
 
 def filter_features(
@@ -16,7 +20,8 @@ def filter_features(
 ) -> tuple[np.ndarray, pd.DataFrame]:
     """The kept features' log values, and every feature with its status; both in the order of their ids.
 
-    `samples` has each one's `id` and `group`. Gaps that are kept are NaN, and the filters judge the other values.
+    The features' `column` is their place in the study. `samples` has each one's `id` and `group`.
+    Gaps that are kept are NaN, and the filters judge the other values.
     """
     ids = list(samples["id"])
     for name in settings.idle():
@@ -24,11 +29,11 @@ def filter_features(
     features = pd.DataFrame({"feature": var.index.astype(str)})
     features["symbol"] = var["symbol"].astype(str).to_numpy() if "symbol" in var else ""
     features["genes"] = var["genes"].astype(str).to_numpy() if "genes" in var else features["feature"]
-    features["status"] = KEPT
+    features["status"], features["low_counts"] = KEPT, ""
     if settings.collapse == "none":
         _refuse_repeats(features["feature"], var)
     order = np.argsort(features["feature"].to_numpy(str), kind="stable")
-    features = features.iloc[order].reset_index(drop=True)
+    features = features.iloc[order].reset_index(drop=True).assign(column=order)
     missing = ~np.isfinite(values)
     if settings.zeros_missing:
         missing |= values == 0
@@ -52,17 +57,23 @@ def filter_features(
         return values if passes.all() else values[:, passes]
 
     if settings.transform == "counts":
-        sizes = scales.library_sizes(values, ids)
+        sizes = counts.total_counts(values, ids)
+        if settings.size_factors == "robust":
+            sizes = counts.robust_sizes(values, sizes)
         enough = values >= settings.min_count * sizes / np.median(sizes)
         values = keep(_share(enough, values) >= settings.count_fraction, "low_count")
-        # Before normalising: that would turn a constant into a copy of the library sizes.
-        values = scales.log_counts_per_million(keep(_varies(values), "constant"), sizes)
     elif settings.transform == "log2":
         values = scales.log2(values, settings.log2_floor)
     else:
         scales.warn_if_not_log(values)
 
+    # Counts are still raw here: normalising would turn a constant or a floor into a copy of the library sizes.
     values = keep(_varies(values), "constant")
+    if settings.floor_filter:
+        values = keep(_leaves_floor(values, samples["group"].to_numpy()), AT_FLOOR)
+    if settings.transform == "counts":
+        values = counts.log_counts_per_million(values, sizes)
+        values = keep(_varies(values), "constant")
     if settings.min_intensity is not None:
         values = keep(_share(values > settings.min_intensity, values) >= settings.intensity_fraction, "low_intensity")
     if settings.min_iqr is not None:
@@ -85,6 +96,28 @@ def filter_features(
 
 def _varies(values: np.ndarray) -> np.ndarray:
     return np.nanmax(values, axis=0) > np.nanmin(values, axis=0)
+
+
+def _leaves_floor(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Tell which features rise above their floor in enough samples to have correlations. A gap is not at the floor.
+
+    After a division by library size, the zeros of one sample tie with one another, and no longer with the others'.
+    """
+    is_samples_least = values == np.nanmin(values, axis=1, keepdims=True, initial=np.inf)
+    is_samples_least &= is_samples_least.sum(axis=1, keepdims=True) > 1
+    is_above = ~((values == np.nanmin(values, axis=0)) | is_samples_least)
+    passes = is_above.sum(axis=0) >= min(len(values) / 2, max(_FEWEST_ABOVE, _LEAST_SHARE_ABOVE * len(values)))
+    for group in np.unique(groups):
+        own = is_above[groups == group]
+        passes |= own.sum(axis=0) >= max(_FEWEST_IN_GROUP, _LEAST_SHARE_OF_GROUP * len(own))
+    if (~passes).mean() >= _WORTH_SAYING:
+        warn(
+            f"{(~passes).sum():,} of {len(passes):,} features are at their lowest value, such as 0, in most samples. "
+            f"Their correlations would rest on a few samples and give false hits, so they are set aside as {AT_FLOOR}. "
+            "To test them all the same, set floor_filter to false (--no-floor-filter).",
+            "scale",
+        )
+    return passes
 
 
 def _share(passes: np.ndarray, values: np.ndarray) -> np.ndarray:

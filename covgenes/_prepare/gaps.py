@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from covgenes._prepare.counts import SWITCHED_OFF
 from covgenes.errors import InputError, examples, warn
 
 LEAST_MEASURED = 3  # values in a group, from which to fill the others
@@ -82,6 +83,10 @@ def of_kept(prepared: AnnData, column: str) -> pd.Series:
     """A column of the table of features, such as `missing_share`, for those that the matrix holds."""
     features = prepared.uns["features"]
     return features.loc[features["status"] == "kept", column].set_axis(prepared.var_names)
+
+
+def are_switched_off(prepared: AnnData) -> np.ndarray:
+    return (of_kept(prepared, "low_counts") == SWITCHED_OFF).to_numpy()
 
 
 def filling_notes(prepared: AnnData) -> dict[str, Any]:

@@ -24,6 +24,7 @@ class Way(StrEnum):
     FORMER = "former"
     ORTHOLOGUE = "orthologue"
     SYMBOL_COLUMN = "symbol_column"
+    OWN_ID = "own_id"  # of a probe, although a probe map gives the features' genes
 
 
 BY_SPELLING = (Way.SAME, Way.PART, Way.CASE, Way.DOTS)

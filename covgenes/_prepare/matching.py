@@ -14,10 +14,11 @@ from scipy import sparse
 from covgenes._core.garbage import paused_collector
 from covgenes._prepare.gene_ids import BETWEEN_SYMBOLS, distinct_ids
 from covgenes._prepare.links import BY_SPELLING, Link, Names, Way
-from covgenes.collection import GeneSet
+from covgenes.collection import GeneSet, is_module_id
 from covgenes.io.ids import names_of
 
 WHOLE_MATRIX = "all_features"
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Matcher:
     def __init__(self, prepared: AnnData, ignore_case: bool = False) -> None:
         self._var, self._ignore_case = prepared.var, ignore_case
         self._genes, self._symbol_cells = (prepared.uns["features"][name].tolist() for name in ("genes", "symbol"))
+        self._own_ids = set(prepared.uns["features"]["feature"])
 
     @cached_property
     def ids(self) -> Names:
@@ -58,6 +60,7 @@ class Matcher:
         numbers, members = pd.factorize(np.fromiter(chain.from_iterable(each.members for each in sets), object))
         holds = _incidence([len(each.members) for each in sets], numbers, len(members))
         links, doubtful = self.link(distinct := set(members))
+        links |= self._by_own_id(distinct - links.keys(), len(distinct), all(is_module_id(each.id) for each in sets))
         own = list(map(links.get, members))
 
         def product(rows: Sequence[Sequence[int]], width: int) -> sparse.csr_array:
@@ -101,6 +104,12 @@ class Matcher:
             links[member] = Link(names, way if way == Way.ORTHOLOGUE else Way.SYMBOL_COLUMN, by_symbol=True)
         return links, sorted(set(more_doubtful).difference(settled))
 
+    def _by_own_id(self, unmatched: set[str], n_members: int, are_modules: bool) -> dict[str, Link]:
+        """A number may be an Entrez id that the study lacks, so it needs to be among probes, or in a module."""
+        found = unmatched & self._own_ids
+        are_probes = are_modules or len(found) >= _NEARLY_ALL * n_members
+        return {id: Link((id,), Way.OWN_ID) for id in found if are_probes or not id.isdecimal()}
+
     @cached_property
     def _symbols(self) -> Names | None:
         """None if they say no more than the ids do."""
@@ -111,6 +120,8 @@ class Matcher:
         return Names(distinct_ids(self._symbol_cells, BETWEEN_SYMBOLS), self._ignore_case)
 
     def _columns(self, link: Link) -> list[int]:
+        if link.way == Way.OWN_ID:
+            return [self._var.index.get_loc(id) for id in link.names if id in self._var.index]
         columns_of = self._columns_of_symbols if link.by_symbol else self._columns_of_ids
         return [column for name in link.names for column in columns_of.get(name, ())]
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from covgenes.errors import InputError, warn
+from covgenes._core.constants import LARGEST_LOG
+from covgenes.errors import warn
 
-_LARGEST_LOG = 30  # no intensity or count reaches 2^30
 _OUTLYING = 5  # log2 units between a zero and the values that were measured
 _ZEROS_REMEDY = (
     "If 0 means not detected, set zeros_missing to true (--zeros-missing). Those features are then dropped, or "
@@ -15,9 +15,9 @@ _ZEROS_REMEDY = (
 
 
 def warn_if_not_log(values: np.ndarray) -> None:
-    are_small = np.nanquantile(values, 0.99) <= _LARGEST_LOG and np.nanmax(values) < 1000
+    are_small = np.nanquantile(values, 0.99) <= LARGEST_LOG and np.nanmax(values) < 1000
     if not (np.nanmin(values) == 0 and _are_whole(values)):
-        _warn_of_outlying_zeros(values, lambda low: low if np.nanmin(values) == 0 and low < _LARGEST_LOG else 0)
+        _warn_of_outlying_zeros(values, lambda low: low if np.nanmin(values) == 0 and low < LARGEST_LOG else 0)
     if are_small and not (np.nanmin(values) == 0 and np.nanmax(values) > 5 and _are_whole(values)):
         return
     if np.nanmin(values) >= 0 and _are_whole(values):
@@ -31,8 +31,8 @@ def warn_if_not_log(values: np.ndarray) -> None:
 
 
 def log2(values: np.ndarray, floor: float) -> np.ndarray:
-    if np.nanmax(values) <= _LARGEST_LOG:
-        warn(f"transform is 'log2', but no value is above {_LARGEST_LOG}: they may be log values already.", "scale")
+    if np.nanmax(values) <= LARGEST_LOG * min(floor, 1):
+        warn(f"transform is 'log2', but no value is above {LARGEST_LOG}: they may be log values already.", "scale")
     are_outliers = _warn_of_outlying_zeros(values, lambda low: np.log2(low / floor))
     if (share := (values < floor).mean()) and not are_outliers:
         warn(
@@ -40,22 +40,6 @@ def log2(values: np.ndarray, floor: float) -> np.ndarray:
             "scale",
         )
     return np.log2(np.maximum(values, floor))
-
-
-def library_sizes(counts: np.ndarray, samples: list[str]) -> np.ndarray:
-    if np.nanmin(counts) < 0:
-        raise InputError("transform is 'counts', but there are negative values. Give the raw counts, or unset it.")
-    if np.nanmax(counts) <= _LARGEST_LOG and not _are_whole(counts):
-        warn(f"transform is 'counts', but no value is above {_LARGEST_LOG}: they may be log values already.", "scale")
-    sizes = np.nansum(counts, axis=1, keepdims=True)
-    if not sizes.all():
-        raise InputError(f"Sample {samples[sizes.argmin()]!r} has no counts at all. Remove it from the sample table.")
-    typical = np.nanmean(counts, axis=0)  # a gap is taken to hold its gene's usual share of the library
-    return sizes / (1 - np.isnan(counts) @ typical / typical.sum())[:, None]
-
-
-def log_counts_per_million(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    return np.log2((counts + 0.5) / (sizes + 1) * 1e6)
 
 
 def _warn_of_outlying_zeros(values: np.ndarray, distance: Callable[[float], float]) -> bool:

@@ -12,8 +12,8 @@ from scipy import linalg
 
 from covgenes._resampling.covariates import unit_columns
 from covgenes._resampling.design import Design
+from covgenes._resampling.winsorising import CLIP, MAD_TO_SD
 
-_CLIP = 2.5 * 1.4826  # robust standard deviations, from a median absolute residual
 _ROUNDS, _STEPS = 3, 5  # fixed counts, so that a feature's result does not depend on the features beside it
 _LEAST_GROUP = 4
 
@@ -74,7 +74,7 @@ def _robust_residuals(values: np.ndarray, model: np.ndarray) -> tuple[np.ndarray
     n, rank = model.shape
     residuals = values - (values @ model) @ model.T
     for _ in range(_ROUNDS):
-        limit = _CLIP * np.sqrt(n / max(n - rank, 1)) * np.median(np.abs(residuals), axis=1, keepdims=True)
+        limit = CLIP * MAD_TO_SD * np.sqrt(n / max(n - rank, 1)) * np.median(np.abs(residuals), axis=1, keepdims=True)
         for _ in range(_STEPS):
             clipped = np.clip(residuals, -limit, limit)
             fitted = (clipped @ model) @ model.T

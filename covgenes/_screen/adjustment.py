@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from covgenes._checks import evidence
+from covgenes._checks.table import run_checks
 from covgenes._core.progress import stage
+from covgenes._prepare.gaps import are_switched_off
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.sequential import OK, is_estimate
 from covgenes._screen import specific
@@ -16,8 +19,10 @@ from covgenes._screen.mean_shift import mean_shifts
 from covgenes._screen.rounds import Part, merge
 from covgenes._screen.stopping import qvalues, within_collections
 from covgenes._screen.task import Task
+from covgenes.collection import is_module_id
 from covgenes.errors import warn
 from covgenes.methods import METHODS
+from covgenes.stats.coupling.method import COUPLING
 from covgenes.stats.method import NO_BACKGROUND, Method
 from covgenes.stats.whole_matrix import SPECIFIC
 
@@ -42,6 +47,8 @@ def adjust(
             with stage(progress, f"Testing by {method.name}", lambda: seconds_for_specific(task) / threads):
                 found[method.name] = _by_formula(prepared, task, method, threads)
     of_sets = mean_shifts(prepared.var["squared_shift"].to_numpy(), task.members)
+    are_off = are_switched_off(prepared)
+    of_sets["switched_off_share"] = [are_off[members].mean() for members in task.members]
     beside = found.get(SPECIFIC.name, pd.DataFrame(columns=["pvalue", "qvalue"], dtype=float))
     of_sets = of_sets.join([beside[["pvalue", "qvalue"]].add_prefix("specific_"), beside.filter(like="specific_")])
 
@@ -56,6 +63,8 @@ def adjust(
     for mark in ("pvalue_is_bound", "pvalue_is_estimate"):
         table[mark] = table[mark].eq(True)
     _warn_of_limits(table, task, fdr)
+    of_modules = table[(table["method"] == COUPLING.name) & table["set_id"].map(is_module_id)]
+    run_checks(evidence.Modules(of_modules["qvalue"].dropna().to_numpy(), fdr))
     return table
 
 

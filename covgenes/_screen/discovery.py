@@ -16,7 +16,7 @@ from covgenes._core.progress import stage
 from covgenes._modules import finding, naming
 from covgenes._modules.neighbours import Neighbours
 from covgenes._prepare.contrast import gene_names
-from covgenes._prepare.gaps import of_kept
+from covgenes._prepare.gaps import are_switched_off, of_kept
 from covgenes._prepare.matching import Matcher
 from covgenes._prepare.set_readings import settle
 from covgenes._resampling.blas import serial_blas
@@ -137,11 +137,11 @@ def _module_table(
     return table.drop_duplicates(["set_id", "gene"])  # two modules may be other probes of the same genes
 
 
-def _leans_on_filled(prepared: AnnData, partners: Neighbours) -> np.ndarray:
-    """Partners count as they do in their sum."""
-    gaps, weights = of_kept(prepared, "missing_share").to_numpy(), np.abs(partners.correlations, dtype=float)
-    of_partners = (gaps[partners.features] * weights).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-9)
-    return np.maximum(gaps, of_partners).round(9) >= LEANING
+def _own_or_partners(shares: np.ndarray, partners: Neighbours) -> np.ndarray:
+    """Return the larger of each feature's own share and its partners' mean, weighted as they are in their sum."""
+    weights = np.abs(partners.correlations, dtype=float)
+    of_partners = (shares[partners.features] * weights).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-9)
+    return np.maximum(shares, of_partners).round(9)
 
 
 def _gene_table(
@@ -160,7 +160,8 @@ def _gene_table(
         partners=[", ".join(names[own[real]]) for own, real in zip(partners.features, is_partner, strict=True)],
         group_1=labels[found["first"]],
         group_2=labels[found["second"]],
-        leans_on_filled=_leans_on_filled(prepared, partners),
+        leans_on_filled=_own_or_partners(of_kept(prepared, "missing_share").to_numpy(), partners) >= LEANING,
+        switched_off_share=_own_or_partners(are_switched_off(prepared), partners),
     )
     table["module"] = table["feature"].map(modules.drop_duplicates("feature").set_index("feature")["set_id"])
     return table.sort_values(["pvalue", "feature"])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._prepare.contrast import donors_of, units_of
+from covgenes._prepare.contrast import donors_of, tested_values, units_of
 from covgenes._prepare.selection import design_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.covariates import unit_columns
@@ -35,7 +35,7 @@ def observe(prepared: AnnData, sets: Sequence[np.ndarray]) -> Observations:
         return Observations(design, _names(table, design), prepared.n_vars, compute, 1, sets, random, donors)
 
     table, samples = _replicates(table) if "subject" in table else (table, np.arange(len(table))[None])
-    design, views = design_of(table, n_groups), [np.asarray(prepared.X)[view].T for view in samples]
+    design, views = design_of(table, n_groups), [tested_values(prepared)[view].T for view in samples]
     if covariates.size and design.sizes.all():
         with serial_blas():
             views, kept = uncorrelated_rows(views, design, [covariates[view] for view in samples])

@@ -6,6 +6,7 @@ from typing import Any
 from anndata import AnnData
 
 from covgenes._prepare.contrast import group_sizes
+from covgenes._prepare.counts import THINNED
 from covgenes._prepare.gaps import filling_notes
 from covgenes._screen import specific
 from covgenes._screen.design_notes import design_notes
@@ -31,6 +32,8 @@ def take_notes(
         "n_blocks": prepared.obs["block"].nunique(),
         "features": prepared.uns["features"]["status"].value_counts().to_dict(),
         **filling_notes(prepared),
+        "size_factors": prepared.uns["size_factors"],
+        "n_thinned": int(prepared.uns["features"]["low_counts"].eq(THINNED).sum()),
         "collections": {
             name: {
                 "release": releases.get(name),

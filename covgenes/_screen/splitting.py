@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._core import constants
+from covgenes._checks import evidence
+from covgenes._checks.table import run_checks
+from covgenes._core import constants, shipped
 from covgenes._prepare.match_messages import report_matches
 from covgenes._prepare.matching import WHOLE_MATRIX, Matched, Matcher
 from covgenes._prepare.set_readings import settle
@@ -75,6 +77,12 @@ def split(
     of_modules = [collection.is_of_modules for collection, _ in matches]
     task = Task(observe(prepared, sets), sets, np.array([n for n, _ in places]), copies, testing, of_modules)
     check_task(prepared, task)
+    own = {
+        collection.name: [members for members in matched.columns if len(members) >= testing.min_size]
+        for collection, matched in matches
+        if collection in listed and collection.name not in shipped.NAMES
+    }
+    run_checks(evidence.Sets(own, prepared.X, prepared.obs["group"].to_numpy()))
     shares = {collection.name: matched.share_of_members for collection, matched in matches}
     return Split(task, table, shares, {collection.name: matched.ways for collection, matched in matches})
 

@@ -33,10 +33,11 @@ def pair_name(pair: dict[str, Any]) -> str:
 
 
 class Described:
-    def __init__(self, results: Results):
+    def __init__(self, results: Results, needs_descriptions: bool = True):
         if not hasattr(results, "provenance"):
             raise InputError("results must be what read_results returns, or screen with full=True.")
-        if results.gene_shares.empty and results.gene_sets["qvalue"].notna().any():
+        self.has_descriptions = len(results.gene_shares) > 0 or results.gene_sets["qvalue"].isna().all()
+        if needs_descriptions and not self.has_descriptions:
             raise InputError("results describe no set, so there is nothing to draw. Screen with explain=True.")
         self.gene_sets, self._shares = results.gene_sets, results.gene_shares
         self._modules, self._gene_tests = results.modules, results.gene_tests
@@ -58,7 +59,7 @@ class Described:
         """Its hits, set-specific ones first, or the sets that came closest."""
         if contrast not in self._leading:
             rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
-            self._leading[contrast] = leading.hits_or_closest(rows, self.fdr)
+            self._leading[contrast] = leading.hits_or_closest(rows if self.has_descriptions else rows[:0], self.fdr)
         return self._leading[contrast]
 
     def couplings(self, contrast: str) -> Couplings | None:

@@ -62,10 +62,23 @@ class Heatmaps:
     matrices: dict[str, np.ndarray]
     compared: tuple[str, str]
     limit: float = 1  # where the colours of the correlations end
+    measure: str = "Correlation"
 
     @classmethod
     def of(cls, groups: list[Group], labels: list[str], compare: tuple[str, str] | None) -> "Heatmaps":
-        matrices = {group.name: correlation_matrix(group.values) for group in groups}
+        return cls._ordered({group.name: correlation_matrix(group.values) for group in groups}, labels, compare)
+
+    @classmethod
+    def of_cells(cls, groups: list[Group], labels: list[str], compare: tuple[str, str] | None) -> "Heatmaps":
+        """The covariances of the cells' residuals, which is what the tests compare. Variances are left blank."""
+        blank = np.diag(np.full(len(labels), np.nan))
+        matrices = {group.name: np.cov(group.values, rowvar=False) + blank for group in groups}
+        return replace(cls._ordered(matrices, labels, compare).magnified(), measure="Covariance")
+
+    @classmethod
+    def _ordered(
+        cls, matrices: dict[str, np.ndarray], labels: list[str], compare: tuple[str, str] | None
+    ) -> "Heatmaps":
         first, second = _compared(matrices, compare)
         order = _clustered(np.hstack([matrices[first], matrices[second]]))
         matrices = {name: matrix[np.ix_(order, order)] for name, matrix in matrices.items()}
@@ -98,7 +111,7 @@ class Heatmaps:
             canvas.add(f"<b>{title}</b>", [trace], ticks | {"tickangle": -90}, rows)
         return canvas.spec(
             plot_bgcolor=PALE,
-            coloraxis=_colour_axis("Correlation", BLUE_TO_RED, self.limit, "bottom"),
+            coloraxis=_colour_axis(self.measure, BLUE_TO_RED, self.limit, "bottom"),
             coloraxis2=_colour_axis("Difference", PURPLE_TO_ORANGE, self.widest, "top"),
         )
 
@@ -133,7 +146,7 @@ class Heatmaps:
                 margin_text(ax, -2, k + 0.5, name, size=size, ha="right")
         if place == 0 or is_difference:
             ends = [number(end) for end in (-limit, 0, limit)]
-            colour_bar(ax, 0, margin + 7, "Difference" if is_difference else "Correlation", colours, ends)
+            colour_bar(ax, 0, margin + 7, "Difference" if is_difference else self.measure, colours, ends)
 
 
 def _compared(matrices: dict[str, np.ndarray], compare: tuple[str, str] | None) -> tuple[str, str]:

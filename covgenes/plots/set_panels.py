@@ -90,13 +90,13 @@ class Portrait:
         caption = (
             "Correlations as the set-specific test saw them, with the genome-wide axes of variation taken out"
             if self._is_local and not is_coupling
-            else "Correlations in each group"
+            else f"{self._design.pair_measure.capitalize()} in each group"
         )
         if self.row.n_features > len(columns):
             caption += f", for {len(columns)} of {self.row.n_features:,} features: {which}"
         caption += ". Red features rise together, and blue ones move oppositely. All panels have one order."
-        heatmaps = Heatmaps.of(view.take(columns, self._groups), view.labels(columns, self._names), self._compared)
-        return heatmaps.magnified() if self._design.of_cells else heatmaps, caption
+        draw = Heatmaps.of_cells if self._design.of_cells else Heatmaps.of
+        return draw(view.take(columns, self._groups), view.labels(columns, self._names), self._compared), caption
 
     def scatters(self, most: int) -> tuple[list[pairs.Scatter], str]:
         """With their caption."""

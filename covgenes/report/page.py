@@ -46,7 +46,7 @@ def write_report(
         For each contrast, the columns of its matrix that each (collection, set_id) holds. Without them, a search
         for a gene finds only the described sets.
     """
-    gene_sets, described = results.gene_sets, Described(results)
+    gene_sets, described = results.gene_sets, Described(results, needs_descriptions=False)
     rows = {name: gene_sets[gene_sets["contrast"] == name] for name in described.contrasts}
     sets = described_sets(described, rows)
     anchors = {key: each.anchor for key, each in sets.items()}

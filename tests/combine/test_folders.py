@@ -135,7 +135,7 @@ def test_contrasts_that_their_users_gave_one_name(tmp_path):
 def test_the_command_writes_what_the_function_returns(runs, tmp_path, capsys):
     for names in (["x", "y"], ["one", "two"]):  # the second time, over its own files
         assert command(*runs, "--out", tmp_path, "--names", *names) == 0
-    assert "3 change in at least one study and 2 in at least two" in capsys.readouterr().out
+    assert "Of the 10 sets that two or more studies tested, 2 change in at least two" in capsys.readouterr().out
     written, expected = (
         pd.read_csv(tmp_path / "combined.tsv", sep="\t"),
         combine_studies(dict(zip(names, runs, strict=True))),

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")
 
 def linear_map(design, covariates, monkeypatch):
     """Samples x kept rows, with the clipping that makes it nonlinear turned off."""
-    monkeypatch.setattr(uncorrelated, "_CLIP", 1e9)
+    monkeypatch.setattr(uncorrelated, "CLIP", 1e9)
     noise = np.random.default_rng(0).normal(size=(200, len(covariates)))
     (rows,), kept = uncorrelated.uncorrelated_rows([noise], design, [covariates])
     return np.linalg.lstsq(noise, rows)[0], kept

@@ -64,7 +64,7 @@ def test_filters_do_not_see_the_labels():
 
 def test_counts_are_filtered_and_normalised():
     counts = RNG.poisson([500, 80, 1, 300], size=(20, 4)) * np.resize([1, 4], 20)[:, None]
-    result = prepared(of_columns(*counts.T), transform="counts")
+    result = prepared(of_columns(*counts.T), transform="counts", size_factors="total")
     assert statuses(result) == ["kept", "kept", "low_count", "kept"]
     expected = np.log2((counts + 0.5) / (counts.sum(axis=1, keepdims=True) + 1) * 1e6)
     np.testing.assert_allclose(result.X, expected[:, [0, 1, 3]])
@@ -204,7 +204,7 @@ def cells():
 def test_cells_are_summed_by_donor():
     adata = cells()
     sums = adata.to_df().groupby(adata.obs["donor"]).sum()
-    result = prepared(adata, {"sum_by": "donor"}, transform="counts")
+    result = prepared(adata, {"sum_by": "donor"}, transform="counts", size_factors="total")
     assert group_sizes(result) == {"A": 5, "B": 7} and list(result.obs_names) == list(sums.index)
     np.testing.assert_allclose(result.X, np.log2((sums + 0.5).div(sums.sum(axis=1) + 1, axis=0) * 1e6))
 

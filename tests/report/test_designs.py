@@ -208,5 +208,5 @@ def test_coupling_among_cells_is_not_called_a_correlation(read):
     donors = {"donor": np.arange(600) // 50}
     page = read(screened(labels, 0.6 + 1.4 * is_ill, sets="modules", columns=donors, cells_by="donor"))
     findings, methods = page.inner_text("#findings"), page.inner_text("#methods")
-    assert "mean scaled covariance" in findings and "mean correlation" not in findings.lower()
+    assert "mean covariance of relative rates" in findings and "mean correlation" not in findings.lower()
     assert "no permutation p-value" in findings and "Fisher's scale" not in methods

@@ -1,7 +1,9 @@
 """The set-specific test on public studies whose groups differ throughout."""
 
+import measure_specific
 import numpy as np
 import pytest
+from scipy.stats import false_discovery_control
 
 import covgenes
 
@@ -31,3 +33,10 @@ def test_known_biology_leads_and_random_sets_do_not(real_data, folder, options, 
     assert set(best["set_id"].str.removeprefix("HALLMARK_")) == first
     assert best["specific_qvalue"].max() < 1e-4
     assert (random["specific_pvalue"] <= 0.05).mean() <= 0.1
+
+
+@pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")
+def test_kidneys_dealt_at_random_seldom_have_a_hit(real_data):
+    """Cortex and medulla give large, tight modules. Scaling each group alone gave a third of these a hit."""
+    screens = [measure_specific.modules_screen("kidneys, counts", screen) for screen in range(30)]
+    assert sum(false_discovery_control(pvalues).min() <= 0.05 for pvalues in screens) <= 5

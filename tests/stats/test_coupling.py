@@ -47,7 +47,7 @@ def welch(statistic, x, y):
 
 @pytest.fixture
 def groups(monkeypatch):
-    monkeypatch.setattr("covgenes.stats.coupling.pooling.CLIP", 100)
+    monkeypatch.setattr("covgenes._resampling.winsorising.CLIP", 100)
     rng = np.random.default_rng(0)
     return factored(rng, 25, 0.7), 5 + 3 * factored(rng, 40, 1.5)
 

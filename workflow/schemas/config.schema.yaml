@@ -142,6 +142,21 @@ properties:
     type: number
     minimum: 0
     maximum: 1
+  size_factors:
+    description: With `counts`, how a sample's library size is found. `robust` takes the median of its ratios to
+      the other samples, as DESeq2 does, and `total` takes its sum. Single cells always take their sum.
+    type: string
+    enum:
+    - robust
+    - total
+  thin_counts:
+    description: With `counts`, whether a gene with few reads in one group is thinned to match in the others. Without
+      that, a change in its mean can pass for a change in its correlations.
+    type: boolean
+  floor_filter:
+    description: Whether to set aside the features that are at their lowest value, such as 0, in nearly all samples.
+      They give false hits.
+    type: boolean
   methods:
     description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a
       trait; but `coupling` for modules. A contrast may name its own.

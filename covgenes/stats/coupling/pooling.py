@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covgenes._resampling import winsorising
 from covgenes.stats.specific.views import leading_axes
 
-CLIP = 2.5  # robust standard deviations
+CLIP = winsorising.CLIP
 _AT_ONCE = 1024
 _BEYOND_CHANCE = 12  # a chi-square on one degree of freedom
 
@@ -39,10 +40,7 @@ def standardised(values: np.ndarray, strata: np.ndarray) -> Standardised:
         piece = np.s_[start : start + _AT_ONCE]
         rounding = 1e-20 * np.square(values[piece], dtype=float).mean(axis=1, keepdims=True)
         for stratum in range(strata.max() + 1):
-            x = values[piece].compress(strata == stratum, axis=1).astype(float)
-            x -= np.median(x, axis=1, keepdims=True)
-            spread = np.maximum(1.4826 * np.median(np.abs(x), axis=1, keepdims=True), x.std(axis=1, keepdims=True) / 2)
-            x = np.clip(x, -CLIP * spread, CLIP * spread)
+            x = winsorising.winsorised(values[piece].compress(strata == stratum, axis=1).astype(float))
             x -= x.mean(axis=1, keepdims=True)
             variance = np.square(x).mean(axis=1, keepdims=True)
             found.values[piece, strata == stratum] = x / np.sqrt(np.where(variance > rounding, variance, np.inf))

@@ -5,20 +5,23 @@ from concurrent.futures import Executor
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtr
 
 from covgenes._resampling.blas import serial_blas, worker_threads
 from covgenes._resampling.design import Design, codes
 from covgenes.errors import InputError
+from covgenes.stats.specific._common_scale import on_common_scale
 from covgenes.stats.specific.background import among_random, has_background, random_sets
 from covgenes.stats.specific.distance import Comparison, Scores
 from covgenes.stats.specific.ustatistic import contrasts, tail
-from covgenes.stats.specific.views import both_views, tamed, uncorrelated
+from covgenes.stats.specific.views import both_views, uncorrelated
 
 LEAST_FEATURES = 200
 LEAST_GROUP = 6
 PARTS = np.array(["local", "stands out"])
 SHARES = np.array([[0.75], [0.25]])  # of the level; the local part finds most changes
 BOTH_BELOW = 0.01
+_LEAST_FREEDOM, _ROWS_PER_FREEDOM = 40, 4
 SETS_AT_ONCE = 8
 VALUES_AT_ONCE = 2**18  # so that a lot stays in the processor's cache
 
@@ -83,7 +86,8 @@ def specific_test(values: np.ndarray, design: Design, sets: Sequence[np.ndarray]
         return table
 
     with serial_blas(), worker_threads(threads) as pool:
-        rows, kept = uncorrelated(tamed(values, design.sizes), design.labels, design.units)
+        scaled = on_common_scale(values, design.labels, _strata(design))
+        rows, kept = uncorrelated(scaled, design.labels, design.units)
         strata, design = codes(_strata(design)[kept]), design.take(kept)
         comparison = Comparison(contrasts(design), strata, design.units)
         chosen = [sets[i] for i in tested.tolist()]
@@ -130,7 +134,12 @@ def _part(
     z, skewness, products = score(sets)
     sizes = np.array([len(members) for members in sets])
     standing = among_random(z, sizes, list(random), [score(drawn).z for drawn in random.values()])
-    return z, np.maximum(tail(z, skewness), standing), products
+    return z, np.maximum(_as_students(tail(z, skewness), n_rows), standing), products
+
+
+def _as_students(pvalues: np.ndarray, n_rows: int) -> np.ndarray:
+    """A standard error from fourth powers rests on a few of the rows, so the score's tail is taken as Student's."""
+    return stdtr(max(_LEAST_FREEDOM, n_rows / _ROWS_PER_FREEDOM), ndtri(pvalues))
 
 
 def _lots(sets: list[np.ndarray], n_rows: int) -> list[np.ndarray]:

@@ -6,13 +6,15 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import eigh
 
+from covgenes._resampling import winsorising
 from covgenes._resampling.blas import serial_blas
 from covgenes.stats.specific.dilution import tight_pairs, undiluted
 
-CLIP = 2.5
+CLIP = winsorising.CLIP
 FEATURES_PER_AXIS = 20
 MOST_AXES = 256
-BEFORE_WHITENING, AFTER_WHITENING = 0.6, 0.5  # the powers of what the axes leave, by which features are divided
+AFTER_WHITENING = 0.5  # the power of the spread that whitening leaves, by which a feature is then divided
+BEFORE_WHITENING = 0.6  # no longer used; release 0.3.0 made the name public
 
 
 def tamed(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
@@ -29,22 +31,14 @@ def tamed(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
     for start, stop in pairwise(np.cumsum([0, *sizes])):
         for first in range(0, len(values), 1024):  # in pieces, to bound the memory
             piece = np.s_[first : first + 1024, start:stop]
-            result[piece] = _tamed(values[piece].astype(float))
+            result[piece] = _standardised(values[piece].astype(float))
     return result
 
 
-def _tamed(x: np.ndarray) -> np.ndarray:
-    middle = _median(x)
-    x = x - middle
-    spread = x.std(axis=1, keepdims=True)
-    limit = CLIP * np.maximum(1.4826 * _median(np.abs(x)), spread / 2)
-    x = np.clip(x, -limit, limit) * (spread > 1e-12 * np.abs(middle))
+def _standardised(x: np.ndarray) -> np.ndarray:
+    varies = x.std(axis=1, keepdims=True) > 1e-12 * np.abs(x).max(axis=1, keepdims=True)
+    x = winsorising.winsorised(x) * varies
     return unit(x - x.mean(axis=1, keepdims=True))
-
-
-def _median(x: np.ndarray) -> np.ndarray:
-    """Of each feature. NumPy sorts several times faster than it finds a median."""
-    return np.sort(x, axis=1)[:, [(x.shape[1] - 1) // 2, x.shape[1] // 2]].mean(axis=1, keepdims=True)
 
 
 def unit(x: np.ndarray, strata: np.ndarray | None = None) -> np.ndarray:
@@ -138,22 +132,29 @@ def whitened(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
     return x
 
 
+def whitening_axes(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The axes that whitening shrinks (rows x axes), and the share of each one's variance that it keeps.
+
+    Parameters
+    ----------
+    x
+        Features x rows.
+    """
+    power, axes = leading_axes(x, min(max(len(x) // FEATURES_PER_AXIS, 2), MOST_AXES))
+    return axes, power[-1:] / power
+
+
 def _local(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
-    """Whitened rows, with each stratum's scale between a feature's whole spread and what the axes leave of it."""
-    # Whitened on the whole spread, a module varies less between strata than by chance; on what is left, more.
-    shrunk = _shrunk(_partly_scaled(x, spreads(_shrunk(x, strata), strata) ** BEFORE_WHITENING, strata), strata)
-    # Full scaling would now shrink the features of a new programme, and none would swell those that lost their ties.
-    return _partly_scaled(shrunk, spreads(shrunk, strata) ** AFTER_WHITENING, strata)
-
-
-def _partly_scaled(x: np.ndarray, scales: np.ndarray, strata: np.ndarray) -> np.ndarray:
-    return unit(x / np.where(scales > 0, scales, 1)[:, strata])
+    """Full scaling would shrink the features of a new programme, and none would swell those that lost their ties."""
+    shrunk = _shrunk(x, strata)
+    scales = spreads(shrunk, strata) ** AFTER_WHITENING
+    return unit(shrunk / np.where(scales > 0, scales, 1)[:, strata])
 
 
 def _shrunk(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
     varies = (spreads(x, strata) > 0)[:, strata]
-    power, axes = leading_axes(x, min(max(len(x) // FEATURES_PER_AXIS, 2), MOST_AXES))
-    return (x - (x @ axes * (1 - np.sqrt(power[-1:] / power))) @ axes.T) * varies
+    axes, kept = whitening_axes(x)
+    return (x - (x @ axes * (1 - np.sqrt(kept))) @ axes.T) * varies
 
 
 def both_views(rows: np.ndarray, strata: np.ndarray, subjects: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -162,12 +163,11 @@ def both_views(rows: np.ndarray, strata: np.ndarray, subjects: np.ndarray) -> tu
     Parameters
     ----------
     rows
-        Features x uncorrelated rows.
+        Features x uncorrelated rows, on one scale in all strata.
     strata, subjects
         The stratum and the subject of each row, as codes from 0.
     """
-    plain = unit(rows, strata)
-    local = _local(plain, strata)
+    plain, local = unit(rows, strata), _local(unit(rows), strata)
     pairs = tight_pairs(unit(local, strata), strata, subjects)
     return undiluted(local, strata, pairs), undiluted(plain, strata, pairs)
 

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import minimize
 
 from covgenes import InputError
 from covgenes._resampling.design import Design
 from covgenes.stats.specific import local_view, obstacle, specific_test
-from covgenes.stats.specific.views import _local, tamed
+from covgenes.stats.specific._common_scale import _scale_factors
+from covgenes.stats.specific.views import _local, tamed, whitening_axes
 
 SETS = list(np.arange(800).reshape(40, 20))
 
@@ -139,11 +141,23 @@ def test_the_local_rows_by_their_formula():
         return left * np.minimum(lengths, lengths[9]) @ right
 
     plain = tamed(x, [12, 18]).astype(float)
-    rescaled = plain / spreads(shrunk(plain)) ** 0.6
-    expected = shrunk(rescaled / rescaled.std(axis=1, keepdims=True))
+    expected = shrunk(plain)
     expected /= spreads(expected) ** 0.5
     found = _local(plain, np.repeat([0, 1], [12, 18]))
     np.testing.assert_allclose(found, expected / expected.std(axis=1, keepdims=True), atol=1e-3)
+
+
+def test_the_common_scale_maximises_the_matrix_normal_likelihood():
+    x, strata = tamed(genome(30)[0][:200], [12, 18]).astype(float), np.repeat([0, 1], [12, 18])
+    axes, kept = whitening_axes(x)
+    precision = np.eye(30) - axes * (1 - kept) @ axes.T
+
+    def loss(logs, feature):
+        scaled = feature * np.exp(logs)[strata]
+        return scaled @ precision @ scaled / 2 - logs @ [11, 17]
+
+    expected = [np.exp(minimize(loss, np.zeros(2), feature).x) for feature in x[:8]]
+    np.testing.assert_allclose(_scale_factors(x[:8], strata, axes, kept), expected, rtol=1e-3)
 
 
 def test_local_view_drops_a_batch_and_keeps_a_module():

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from covgenes._prepare.selection import Selection
-from covgenes.errors import examples, warn
-from covgenes.settings import Contrast
+from covgenes._checks.evidence import Samples
+from covgenes._core import constants
+from covgenes.errors import examples
 
 _BARCODE = "[ACGT]{12,}"
 _SUBJECT_COLUMN = re.compile(
@@ -19,49 +19,53 @@ _FEATURES = range(30, 1000)  # with fewer, profiles are alike by chance; more ad
 _NEIGHBOUR = 6  # a subject may have this many samples, and still be noticed
 
 
-def looks_like_cells(samples: Selection) -> bool:
-    if found := bool(samples.table["id"].str.contains(_BARCODE).all()):
-        warn(
+def look_like_cells(ids: pd.Series) -> bool:
+    return bool(ids.str.contains(_BARCODE).all())
+
+
+def dependent_samples(samples: Samples) -> str | None:
+    contrast, table = samples.contrast, samples.table
+    if contrast.subjects:
+        if table["subject"].duplicated().any():
+            return None
+        hint = _hidden_pairs(contrast.subjects, table["subject"], samples.groups)
+        return f"subjects: no value of {contrast.subjects!r} recurs, so the samples count as independent.{hint}"
+    if contrast.sum_by and table["donor"].duplicated().any():
+        return (
+            f"Some {contrast.sum_by!r} values are in several groups, but the tests assume independent samples. "
+            f"Set subjects to {contrast.sum_by!r} as well."
+        )
+    if not contrast.sum_by and look_like_cells(table["id"]):
+        return (
             "The samples look like single cells. Cells of one donor are not independent replicates, so the "
             "p-values speak of these cells only, not of the population. Set cells_by to the donor column, for "
-            "covariance among each donor's cells. Or set sum_by to it, for covariance between donors.",
-            "dependence",
+            "covariance among each donor's cells. Or set sum_by to it, for covariance between donors."
         )
-    return found
+    return _repeats(samples) if len(table) <= constants.MAX_SAMPLES else None
 
 
-def warn_of_repeats(samples: Selection, phenotypes: pd.DataFrame, values: np.ndarray, contrast: Contrast) -> None:
-    """`phenotypes` and `values` have a row for each sample."""
-    groups = samples.table["group"].to_numpy()
+def _repeats(samples: Samples) -> str | None:
+    contrast, phenotypes, groups = samples.contrast, samples.phenotypes, samples.groups
     for name, cells in phenotypes.drop(columns=contrast.group_by, errors="ignore").items():
         if _names_subjects(str(name), cells, groups, name in contrast.blocks):
             repeated = cells[(cells != "") & cells.duplicated()].unique()
-            warn(
+            return (
                 f"{len(repeated):,} value(s) of {name!r} recur, such as {examples(repeated, 3)}. If those samples "
                 f"come from one subject they are not independent, and the p-values are wrong. Set subjects to "
-                f"{name!r} (--subjects).",
-                "dependence",
+                f"{name!r} (--subjects)."
             )
-            return
     for name, cells in phenotypes.items():
         if _SUBJECT_COLUMN.fullmatch(str(name)) and (hint := _hidden_pairs(str(name), cells, groups)):
-            warn(f"The samples look paired, but subjects is not set.{hint}", "dependence")
-            return
-    first, second = _twins(values, groups)
-    if len(first):
-        ids = samples.table["id"].to_numpy()
-        warn(
-            f"{len(first):,} samples have a near-duplicate, such as {ids[first[0]]!r} and {ids[second[0]]!r}. "
-            "Repeats of one subject make the p-values far too small. Add a column that names each sample's "
-            "subject, and set subjects to it (--subjects).",
-            "dependence",
-        )
-
-
-def warn_of_idle_subjects(samples: Selection, column: str) -> None:
-    if not samples.table["subject"].duplicated().any():
-        hint = _hidden_pairs(column, samples.table["subject"], samples.table["group"].to_numpy())
-        warn(f"subjects: no value of {column!r} recurs, so the samples count as independent.{hint}", "dependence")
+            return f"The samples look paired, but subjects is not set.{hint}"
+    first, second = _twins(samples.values, groups)
+    if not len(first):
+        return None
+    ids = samples.table["id"].to_numpy()
+    return (
+        f"{len(first):,} samples have a near-duplicate, such as {ids[first[0]]!r} and {ids[second[0]]!r}. "
+        "Repeats of one subject make the p-values far too small. Add a column that names each sample's "
+        "subject, and set subjects to it (--subjects)."
+    )
 
 
 def _hidden_pairs(name: str, cells: pd.Series, groups: np.ndarray) -> str:
