@@ -1,10 +1,11 @@
-"""Modules that a release made public and that have moved since. Each old path imports the module at its new one."""
+"""Modules and names that a release made public, and that have moved since. Each old path leads to the new one."""
 
 import sys
 from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any
 
 MOVES = {
     "covgenes.io.affixes": "covgenes.io.samples.affixes",
@@ -44,7 +45,19 @@ MOVES = {
     "covgenes.plots.paper": "covgenes.plots.print_figures",
     "covgenes.plots.portrait": "covgenes.plots.set_panels",
     "covgenes.plots.spreads": "covgenes.plots.deviations",
+    "covgenes.stats.coupling.donors": "covgenes.stats.coupling._among_cells",
     "covgenes.stats.specific.coupling": "covgenes.stats.specific.distance",
+    "covgenes.stats.specific.donors": "covgenes.stats.specific._between_donors",
+}
+# A module that has such a name needs `old_attributes` as its `__getattr__`.
+RENAMED = {
+    "covgenes.settings.Comparison": "covgenes.settings.Analysis",
+    "covgenes.stats.coupling.comparison.Comparison": "covgenes.stats.coupling.comparison.Differences",
+    "covgenes.stats.coupling.pooling.CLIP": "covgenes._released.constants.CLIP",
+    "covgenes.stats.specific.distance.Comparison": "covgenes.stats.specific.distance.DistanceScorer",
+    "covgenes.stats.specific.views.BEFORE_WHITENING": "covgenes._released.constants.BEFORE_WHITENING",
+    "covgenes.stats.specific.views.CLIP": "covgenes._released.constants.CLIP",
+    "covgenes.stats.specific.views.tamed": "covgenes.stats.specific.views.winsorised_by_group",
 }
 
 
@@ -66,12 +79,16 @@ def install() -> None:
     sys.meta_path.insert(0, _OldPaths())
 
 
-def old_attributes(package: str) -> Callable[[str], ModuleType]:
-    """A `__getattr__` for a package, so that `package.module` finds a moved module without an import of its own."""
+def old_attributes(module: str) -> Callable[[str], Any]:
+    """Return a module's `__getattr__`, which finds its renamed names, and its submodules that have moved."""
 
-    def find(name: str) -> ModuleType:
-        if f"{package}.{name}" not in MOVES:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return import_module(f"{package}.{name}")
+    def find(name: str) -> Any:
+        path = f"{module}.{name}"
+        if path in RENAMED:
+            home, _, new_name = RENAMED[path].rpartition(".")
+            return getattr(import_module(home), new_name)
+        if path not in MOVES:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return import_module(path)
 
     return find

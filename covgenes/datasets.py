@@ -60,6 +60,6 @@ def lung() -> AnnData:
 
 
 def _phenotypes(path: Path, samples: pd.Index) -> pd.DataFrame:
-    """As scanpy keeps them: age as numbers, and the rest as categories."""
+    """Type the columns as scanpy does: age as numbers, and the rest as categories."""
     table = pd.read_csv(path, sep="\t", dtype=str).set_index("sample").loc[samples]
     return table.rename_axis(None).astype(dict.fromkeys(table, "category") | {"age": float})

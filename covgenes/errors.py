@@ -4,7 +4,7 @@ import difflib
 import io
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal, cast
 
@@ -31,6 +31,10 @@ WarningKind = Literal[
 
 class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names the cause and the remedy."""
+
+
+class TooLittleData(InputError):
+    """A contrast has too few samples, features or modules to be tested. A run's other contrasts go on without it."""
 
 
 class CovgenesWarning(UserWarning):
@@ -72,14 +76,14 @@ def collect_warnings() -> Iterator[dict[str, str]]:
 
 
 @contextmanager
-def noting_warnings() -> Iterator[dict[str, str]]:
-    """Collect the warnings and pass them on as well, so that the caller has them even after an error."""
+def noting_warnings(reword: Callable[[str], str] = str) -> Iterator[dict[str, str]]:
+    """Collect the warnings and pass them on, reworded, so that the caller has them even after an error."""
     kinds: dict[str, str] = {}
     try:
         with collect_warnings() as kinds:
             yield kinds
     finally:
-        warn_again(kinds)
+        warn_again({reword(message): kind for message, kind in kinds.items()})
 
 
 def warn_again(kinds: dict[str, str]) -> None:

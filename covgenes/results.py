@@ -10,10 +10,11 @@ import pandas as pd
 
 from covgenes._core import layout, staleness
 from covgenes._core.columns import FLAG_OR_EMPTY, TABLES, TEXT, Table
-from covgenes._core.provenance import FORMAT, migrate_provenance
+from covgenes._core.provenance import format_of, records_of, with_warning_kinds
+from covgenes._core.record import FORMAT
 from covgenes._core.storable import storable
-from covgenes._explain.digest import Digest
-from covgenes._explain.genes import gene_table, pair_table
+from covgenes._summary.digest import Digest
+from covgenes._tables.genes import gene_table, pair_table
 from covgenes.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class Results:
     gene_shares
         Each feature's share of a described set's difference.
     provenance
-        The versions, settings and input checksums, and the notes and warnings on each contrast.
+        The versions, settings and input checksums, and what is known of each contrast, with its warnings.
     genes
         One row for each contrast and gene that drives a hit, strongest first.
     out_of_date
@@ -87,6 +88,8 @@ class Results:
     modules: pd.DataFrame = field(default_factory=lambda: _empty("modules"))
     gene_tests: pd.DataFrame = field(default_factory=lambda: _empty("gene_tests"))
     members: dict[str, dict[tuple[str, str], "ArrayLike"]] = field(default_factory=dict)
+    # generated: later-tables
+    # /generated
 
     def __repr__(self) -> str:
         return self._digest().text()
@@ -99,7 +102,7 @@ class Results:
 
 
 def genes_of(results: Results) -> pd.DataFrame:
-    """Its table of genes, which results that a program put together itself may lack."""
+    """Return the table of genes, which results that a program put together itself may lack."""
     return results.genes if len(results.genes.columns) else gene_table(*_of_hits(results))
 
 
@@ -109,7 +112,7 @@ def pairs_of(results: Results) -> pd.DataFrame:
 
 
 def members_by_set(columns: Any, rows: Any) -> dict[tuple[str, str], "ArrayLike"]:
-    """One contrast's `Results.members`, from its tested sets' columns and the table of all its sets."""
+    """Return one contrast's `Results.members`, from its tested sets' columns and the table of all its sets."""
     places = zip(rows["collection"], rows["set_id"], rows["tested"], strict=True)
     return {(collection, set_id): columns[place] for collection, set_id, place in places if place >= 0}
 
@@ -158,8 +161,7 @@ def read_matrix(folder: str | Path, contrast: str) -> "AnnData":
     from covgenes.io import open_study
 
     path = layout.work_of(Path(folder), contrast) / "filtered.h5ad"
-    current = [notes["name"] for notes in read_provenance(folder)["contrasts"]]
-    if contrast not in current or not path.is_file():
+    if contrast not in records_of(read_provenance(folder)) or not path.is_file():
         raise InputError(f"contrast: {folder} holds no matrix for {contrast!r}. Check the name, or run it again.")
     if staleness.is_marked(Path(folder)) and path.stat().st_mtime > (Path(folder) / layout.PROVENANCE).stat().st_mtime:
         raise InputError(f"folder: an unfinished rerun has replaced the matrix of {contrast!r}. Finish that run.")
@@ -178,7 +180,7 @@ def read_provenance(folder: str | Path) -> dict[str, Any]:
     _require(folder / layout.PROVENANCE)
     try:
         provenance = json.loads((folder / layout.PROVENANCE).read_text(encoding="utf-8"))
-        is_newer = provenance.get("format", FORMAT) > FORMAT
+        is_newer = format_of(provenance) > FORMAT
     except (ValueError, AttributeError, TypeError):
         raise InputError(f"folder: {folder / layout.PROVENANCE} is damaged, or is not of covgenes.") from None
     if is_newer:
@@ -187,7 +189,7 @@ def read_provenance(folder: str | Path) -> dict[str, Any]:
         _require(folder / "results" / f"{name}.tsv")
     if staleness.is_marked(folder):
         warn(f"{folder}: {staleness.EXPLANATION}", "out_of_date")
-    return migrate_provenance(provenance)
+    return with_warning_kinds(provenance)
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
@@ -219,7 +221,7 @@ def without_apostrophes(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table_names(provenance: dict[str, Any]) -> list[str]:
-    return [name for name, table in TABLES.items() if table.since_format <= provenance.get("format", FORMAT)]
+    return [name for name, table in TABLES.items() if table.since_format <= format_of(provenance)]
 
 
 def _require(path: Path) -> None:

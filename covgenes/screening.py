@@ -9,22 +9,15 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 import pandas as pd
 
 from covgenes._core.cores import available_cores
-from covgenes._core.provenance import provenance
 from covgenes._core.schema import checked, closed, parameters_text, pick, rules_of
 from covgenes._core.storable import storable
-from covgenes._explain import explanation
-from covgenes._explain.tables import Findings, all_tables, joined
 from covgenes._messages.in_python import in_words_of_screen
+from covgenes._pipeline import ContrastRun, gather
 from covgenes._prepare.arguments import GeneSets, Study, as_collections, as_study
-from covgenes._prepare.contrast import prepare
-from covgenes._screen import rounds
-from covgenes._screen.adjustment import adjust
-from covgenes._screen.discovery import discover
-from covgenes._screen.notes import take_notes
-from covgenes._screen.splitting import split
-from covgenes.errors import InputError, nearest
+from covgenes._tables.assembly import joined
+from covgenes.errors import InputError, nearest, noting_warnings
 from covgenes.results import Results, members_by_set
-from covgenes.settings import Contrast, Preprocessing, Reporting, Testing
+from covgenes.settings import Analysis, Contrast, Preprocessing, Reporting, Testing
 from covgenes.stats.arguments import Rng, check_count, seed_from
 
 _GROUPS = (Contrast, Testing, Reporting)
@@ -163,29 +156,20 @@ def screen(
     threads = available_cores() if threads is None else threads
     check_count(threads, "threads")
 
-    stream = sys.stderr if progress else None
-    with in_words_of_screen() as warned:
-        prepared = prepare(as_study(adata, samples, contrast, layer, gene_symbols), contrast, preprocessing)
-        collections = as_collections(gene_sets)
-        discovered = {}
-        if any(collection.is_to_be_found for collection in collections):
-            limits = testing.min_size, testing.max_size, testing.ignore_case
-            discovered = discover(prepared, collections, *limits, threads, stream)
-        plan = split(prepared, collections, testing, discovered.get("modules"))
-    parts = rounds.run_all(plan.task, threads, stream)
-    with in_words_of_screen() as also_warned:
-        table = adjust(prepared, plan.task, plan.rows, parts, fdr, threads, stream)
-        found = explanation.explain(prepared, plan.task, table, fdr, threads, explain, stream)
+    analysis, stream = Analysis(contrast, preprocessing, testing), sys.stderr if progress else None
+    with in_words_of_screen():
+        with noting_warnings() as of_inputs:
+            study, collections = as_study(adata, samples, contrast, layer, gene_symbols), as_collections(gene_sets)
+        run = ContrastRun(analysis, study, collections, of_inputs, fdr, threads, stream, explain)
+        plan = run.plan  # its warnings are given before the long wait
+    with in_words_of_screen():
+        outcome = run.outcome
     if not full:
-        return storable(joined([found], "gene_sets"))
-
-    notes = take_notes(prepared, collections, plan, warned | also_warned) | found.notes
+        return storable(joined([outcome.tables], "gene_sets"))
     config = asdict(preprocessing) | asdict(testing) | {"fdr": fdr, "contrasts": [asdict(contrast)]}
-    tables = all_tables([Findings(found.tables | discovered)], fdr)
-    return Results(
-        **{name: storable(table) for name, table in tables.items()},
-        provenance=provenance(config, [notes]),
-        matrices={contrast.name: prepared},
+    return replace(
+        gather([outcome], config, {}, {}),
+        matrices={contrast.name: run.prepared},
         members={contrast.name: members_by_set(plan.task.members, plan.rows)},
     )
 

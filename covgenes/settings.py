@@ -10,6 +10,7 @@ from itertools import combinations
 from typing import Any
 
 from covgenes._core.schema import checked, closed, parameters_text, pick, rules_of, setting
+from covgenes._moves import old_attributes
 from covgenes.errors import InputError
 
 # By `small_pvalues`. They are powers of two, where batches of permutations start.
@@ -143,7 +144,7 @@ class Contrast:
 
     @classmethod
     def of(cls, entry: Mapping[str, Any]) -> "Contrast":
-        """From an entry of a config's `contrasts`."""
+        """Build a contrast from an entry of a config's `contrasts`."""
         return pick(cls, {"name": default_name(entry["group_by"], entry.get("groups", ())), **entry})
 
     @property
@@ -350,7 +351,7 @@ def schema() -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Analysis:
     """One contrast, and all that is done to it."""
 
     contrast: Contrast
@@ -361,12 +362,12 @@ class Comparison:
         return {part: asdict(getattr(self, part)) for part in parts}
 
 
-def comparisons(config: Mapping[str, Any]) -> list[Comparison]:
+def comparisons(config: Mapping[str, Any]) -> list[Analysis]:
     """A checked config's contrasts, each followed by its pairwise comparisons if it asks for them."""
     found = []
     for entry in config["contrasts"]:
         contrast, is_pairwise = Contrast.of(entry), entry.get("pairwise")
-        whole = Comparison(contrast, pick(Preprocessing, config), pick(Testing, {**config, **entry}))
+        whole = Analysis(contrast, pick(Preprocessing, config), pick(Testing, {**config, **entry}))
         found.append(whole)
         if is_pairwise and not contrast.groups:
             raise InputError(f"contrast {contrast.name!r}: pairwise needs the groups to be listed.")
@@ -378,3 +379,6 @@ def comparisons(config: Mapping[str, Any]) -> list[Comparison]:
         if names.count(name) > 1:
             raise InputError(f"contrasts: two are called {name!r}. Give each a name of its own.")
     return found
+
+
+__getattr__ = old_attributes(__name__)

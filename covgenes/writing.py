@@ -1,18 +1,14 @@
 """Write results in memory as the folder that the command writes."""
 
-import json
 import os
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from covgenes._core import layout, staleness
+from covgenes._core import layout
 from covgenes._export import exports
 from covgenes._export.ownership import check_run_folder
-from covgenes._export.run import write_exports
+from covgenes._folder import write_folder
 from covgenes.errors import InputError, warn
-from covgenes.io import save_study
-from covgenes.report import write_report
-from covgenes.results import Results, read_results, write_table
+from covgenes.results import Results
 
 
 def write_results(results: Results, folder: str | Path) -> Path:
@@ -43,31 +39,9 @@ def write_results(results: Results, folder: str | Path) -> Path:
         raise InputError(f"folder: {folder} holds a run of the workflow. Choose another folder.")
     check_run_folder(folder, argument="folder")
     try:
-        _write_tables_and_report(results, folder)
-        write_exports(read_results(folder), lambda: results.matrices, folder)
+        write_folder(results, folder)
     except OSError as error:
         raise InputError(f"folder: cannot write to {error.filename or folder}: {error.strerror or error}.") from None
     for problem in exports.problems(folder):
         warn(problem, "output")
     return folder / layout.REPORT
-
-
-def _write_tables_and_report(results: Results, folder: Path) -> None:
-    """All of it is drafted first, so that a failure leaves the earlier results as they were."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".draft-", dir=folder) as name:
-        draft = Path(name)
-        (draft / "results").mkdir()
-        (draft / layout.PROVENANCE).write_text(json.dumps(results.provenance, indent=2) + "\n", encoding="utf-8")
-        for table in layout.TABLE_NAMES:
-            write_table(getattr(results, table), draft / "results" / f"{table}.tsv")
-        for contrast, matrix in results.matrices.items():
-            layout.work_of(draft, contrast).mkdir(parents=True)
-            save_study(matrix, layout.work_of(draft, contrast) / "filtered.h5ad")
-        write_report(read_results(draft), results.matrices, draft / layout.REPORT, members=results.members)
-        staleness.mark(folder)
-        # The provenance goes first, so that a folder left half written is known as ours.
-        for file in sorted(filter(Path.is_file, draft.rglob("*")), key=lambda file: file != draft / layout.PROVENANCE):
-            (target := folder / file.relative_to(draft)).parent.mkdir(parents=True, exist_ok=True)
-            file.replace(target)
-    staleness.unmark(folder)

@@ -57,6 +57,11 @@ def blocks() -> dict[str, str]:
     sections = (f"## {name}.tsv\n\n{columns_table(table)}" for name, table in columns.TABLES.items())
     return {
         "screen-options": screen_options(),
+        "later-tables": "\n".join(
+            f'    {name}: pd.DataFrame = field(default_factory=lambda: _empty("{name}"))\n    """{table.summary}"""'
+            for name, table in columns.TABLES.items()
+            if table.since_format > 3  # the places of the earlier fields have been released
+        ),
         "tables": markdown(files),
         "columns": "\n\n".join(sections),
         "Contrast": settings_table(settings.Contrast, settings.Pairs),
@@ -74,8 +79,16 @@ def files() -> Iterator[tuple[Path, str]]:
     for name, table in columns.TABLES.items():
         yield ROOT / f"workflow/report/{name}.rst", table.summary + "\n"
     content, marked = blocks(), r"(?ms)(^[^\n`]*generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*/generated)"
-    for path in (ROOT / "covgenes/screening.py", ROOT / "config/README.md", DOCS / "reference/results.md"):
-        yield path, re.sub(marked, lambda found: f"{found[1]}{content[found[2]]}\n{found[3]}", path.read_text("utf-8"))
+    sources = ROOT / "covgenes/screening.py", ROOT / "covgenes/results.py"
+    for path in (*sources, ROOT / "config/README.md", DOCS / "reference/results.md"):
+        yield (
+            path,
+            re.sub(
+                marked,
+                lambda found: f"{found[1]}{content[found[2]]}".rstrip("\n") + f"\n{found[3]}",
+                path.read_text("utf-8"),
+            ),
+        )
 
 
 if __name__ == "__main__":

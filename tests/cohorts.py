@@ -1,7 +1,8 @@
 """Small studies to combine, as tables and as run folders."""
 
-import json
+from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,7 @@ import planted
 
 from covgenes import screen
 from covgenes._core import layout
-from covgenes.io import save_study
-from covgenes.results import write_table
+from covgenes._folder import write_folder
 
 FORMAT_1 = Path(__file__).parent / "released/format_1/out"
 
@@ -35,15 +35,11 @@ def screened(adata, groups=None):
 
 
 def run(folder, adata, groups=None, name=None):
-    """The folder that `covgenes run` would leave, without the seconds that Snakemake takes to start."""
+    """The folder that `covgenes run` would leave, without the seconds that Snakemake and the figures take."""
     results = screened(adata, groups)
     ((default, matrix),) = results.matrices.items()
     name = results.provenance["contrasts"][0]["name"] = name or default
-    work = folder / "work/contrasts" / layout.folder_name(name)
-    for part in (work, folder / "results"):
-        part.mkdir(parents=True)
-    save_study(matrix, work / "filtered.h5ad")
-    for key in layout.TABLE_NAMES:
-        write_table(getattr(results, key).assign(contrast=name), folder / f"results/{key}.tsv")
-    (folder / layout.PROVENANCE).write_text(json.dumps(results.provenance))
+    renamed = {key: getattr(results, key).assign(contrast=name) for key in layout.TABLE_NAMES}
+    with patch("covgenes.report.write_report"), patch("covgenes._export.run.write_exports"):
+        write_folder(replace(results, **renamed, matrices={name: matrix}), folder)
     return folder

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from covgenes._core.columns import GENE_SETS
-from covgenes._explain import tables
+from covgenes._tables import assembly as tables
 from covgenes.results import Results
 
 SYMBOLS = {"a": "ALPHA", "b": "BETA", "c": "SEPT2", "007": None, "e": "=1+1"}

@@ -7,7 +7,8 @@ from simulations import example
 
 import covgenes
 from covgenes._core import layout
-from covgenes._prepare.contrast import group_sizes, prepare
+from covgenes._prepare.contrast import prepare
+from covgenes._prepare.matrix import record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::covgenes.CovgenesWarning")
 
@@ -34,7 +35,7 @@ def test_the_fisher_papers_filter_keeps_its_probes(real_data):
 def test_the_zheng_papers_filter_keeps_29():
     recipe = covgenes.Preprocessing(min_cv=0.25, max_cv=1, min_intensity=5, intensity_fraction=0.3)
     prepared = prepare(example.study(), example.config().comparisons()[0].contrast, recipe)
-    assert (group_sizes(prepared), prepared.n_vars) == ({"NEG": 42, "BCR/ABL": 37}, 29)
+    assert (record_of(prepared).group_sizes, prepared.n_vars) == ({"NEG": 42, "BCR/ABL": 37}, 29)
 
 
 @pytest.mark.parametrize("method", ["li_chen", "cai_liu_xia"])

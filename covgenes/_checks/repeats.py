@@ -81,7 +81,10 @@ def _hidden_pairs(name: str, cells: pd.Series, groups: np.ndarray) -> str:
 
 
 def _names_subjects(name: str, cells: pd.Series, groups: np.ndarray, is_block: bool) -> bool:
-    """By its name, or because it pairs most samples across the groups. Blocks take care of pairs."""
+    """Tell whether a column names subjects, by its name or because it pairs most samples across the groups.
+
+    Blocks take care of pairs.
+    """
     known = pd.DataFrame({"subject": cells.to_numpy(), "group": groups})[cells.to_numpy() != ""]
     recurs, n_values = known.duplicated("subject", keep=False), known["subject"].nunique()
     if known.duplicated().any():

@@ -31,8 +31,11 @@ CHECKS = (
 )
 
 
-def run_checks(evidence: Labels | Samples | Cells | Sets | Modules) -> None:
-    """Warn of whatever the checks of this kind of evidence notice."""
-    for check in CHECKS:
-        if isinstance(evidence, check.looks_at) and (message := check.notice(evidence)):
+def run_checks(evidence: Labels | Samples | Cells | Sets | Modules) -> dict[str, bool]:
+    """Warn of whatever the checks of this kind of evidence notice, and return whether each was passed."""
+    passed = {}
+    for check in (check for check in CHECKS if isinstance(evidence, check.looks_at)):
+        if message := check.notice(evidence):
             warn(message, check.kind)
+        passed[check.notice.__name__] = not message
+    return passed

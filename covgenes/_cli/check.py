@@ -8,7 +8,7 @@ from covgenes._cli import flags
 from covgenes._core.cores import available_cores
 from covgenes._workflow import precompile
 from covgenes._workflow.config import Config
-from covgenes._workflow.workers.memory import Memory
+from covgenes._workflow.memory import Memory
 from covgenes.errors import InputError, collect_warnings
 
 
@@ -30,11 +30,11 @@ def checked(config: Config, memory: Memory, cores: int) -> Config:
     gc.freeze()  # reading makes many objects, and each collection would go through the libraries too
     with collect_warnings() as warnings:
         try:
-            config, notes = check(config, memory)
+            config, plans, left_out = check(config, memory)
         except InputError:
             print("".join(f"Warning: {warning}\n" for warning in warnings), end="", flush=True)
             raise
-    print(plan_text(notes, cores), flush=True)
+    print(plan_text(plans, left_out, cores), flush=True)
     if not precompile.are_compiled():
         print(
             f"The first run also compiles its kernels, in roughly {precompile.COMPILING_SECONDS} seconds.", flush=True

@@ -37,7 +37,7 @@ def add_parser(commands: Any, name: str, summary: str, *, needs_out: bool) -> ar
 
 
 def config_from(arguments: argparse.Namespace) -> Config:
-    """From the flags, or from the config file with any flags on top."""
+    """Build the config from the flags, or from the config file with any flags on top."""
     flags, contrast = (
         {key: value for key in keys if (value := getattr(arguments, key)) is not None} for keys in _flag_keys()
     )

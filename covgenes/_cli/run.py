@@ -16,7 +16,7 @@ from covgenes._export.ownership import check_run_folder
 from covgenes._workflow import failures, resources
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import waiting_driver
-from covgenes._workflow.workers.memory import Memory
+from covgenes._workflow.memory import Memory
 
 _LOGIN_NODE_MB = 500  # a study that takes more to read is left to the cluster's jobs
 

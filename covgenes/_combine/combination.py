@@ -10,8 +10,8 @@ from covgenes._combine.harmonisation import line_up
 from covgenes._combine.independence import check_independent
 from covgenes._combine.sources import Source, open_studies
 from covgenes._combine.study import Study
-from covgenes._explain.leading import COUPLING, SPECIFIC
 from covgenes.errors import examples, warn
+from covgenes.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,10 @@ def combine(sources: Mapping[str, Source], rename: Mapping[str, str]) -> Combina
 
 
 def _warn_if_asymptotic(studies: Sequence[Study]) -> None:
+    permuting_nothing = [name for name, method in METHODS.items() if method.whole_matrix]
+
     def is_asymptotic(rows: pd.DataFrame) -> bool:
-        counts = rows["n_permutations"][rows["pvalue"].notna() & ~rows["method"].isin([SPECIFIC, COUPLING])]
+        counts = rows["n_permutations"][rows["pvalue"].notna() & ~rows["method"].isin(permuting_nothing)]
         return bool(len(counts) and counts.eq(0).all())
 
     if names := [study.name for study in studies if is_asymptotic(study.rows)]:

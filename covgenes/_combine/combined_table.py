@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control
 
 from covgenes._combine import direction
 from covgenes._combine.direction import KEY, SET
@@ -12,7 +11,8 @@ from covgenes._combine.pairs import compare_pairs
 from covgenes._combine.pvalues import in_at_least
 from covgenes._combine.result_tables import FLAG_COLUMNS
 from covgenes._combine.study import Study
-from covgenes._explain.leading import COUPLING, SPECIFIC
+from covgenes._core.false_discoveries import benjamini_hochberg
+from covgenes._tables.leading import COUPLING, SPECIFIC
 from covgenes.errors import InputError, examples, warn
 
 _OWN = ["status", "n_features", "pvalue", "qvalue", "effect_size", *FLAG_COLUMNS]
@@ -20,7 +20,7 @@ _OWN_SPECIFIC = ["specific_pvalue", "specific_qvalue", "specific_change", "speci
 
 
 def join(lined_up: Mapping[str, Sequence[Study]]) -> pd.DataFrame:
-    """Most significant first. A study's own columns end in a dot and its name."""
+    """Join the studies, most significant first. A study's own columns end in a dot and its name."""
     parts = {contrast: _join_contrast(studies) for contrast, studies in lined_up.items()}
     table = pd.concat(parts, names=["contrast"]).reset_index()
     table.insert(3, "set_name", table.pop("set_name"))
@@ -106,7 +106,7 @@ def _adjusted(pvalues: pd.Series, is_per_set: bool) -> np.ndarray:
     if tested.empty:
         return pvalues.to_numpy()
     families = tested.groupby([level for level in keys.names if level != "set_id"])
-    return families.transform(false_discovery_control).reindex(keys).to_numpy()
+    return families.transform(lambda family: benjamini_hochberg(family.to_numpy())).reindex(keys).to_numpy()
 
 
 def _first_verdict(verdicts: pd.DataFrame) -> pd.DataFrame:

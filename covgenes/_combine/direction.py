@@ -38,7 +38,10 @@ def specific_changes(study: Study, rows: pd.DataFrame, reference: str | None) ->
 
 
 def by_coupling(changes: pd.DataFrame, groups: pd.DataFrame, others: pd.DataFrame, pvalues: pd.DataFrame) -> pd.Series:
-    """From tables of sets x studies. A gain in one group is a loss in the other, so each pair is put in one order."""
+    """Judge whether the changes in coupling agree, from tables of sets x studies.
+
+    A gain in one group is a loss in the other, so each pair is put in one order.
+    """
     groups, others = groups.map(str), others.map(str)
     is_turned = groups < others
     pairs = groups.mask(is_turned, others) + "\t" + others.mask(is_turned, groups)
@@ -46,7 +49,7 @@ def by_coupling(changes: pd.DataFrame, groups: pd.DataFrame, others: pd.DataFram
 
 
 def by_specific_change(changes: pd.DataFrame, groups: pd.DataFrame, pvalues: pd.DataFrame) -> pd.DataFrame:
-    """From tables of sets x studies."""
+    """Judge whether the set-specific changes agree, from tables of sets x studies."""
     heard = (pvalues <= LEVEL) & changes.notna() & groups.notna()
     rows = zip(changes.to_numpy(), groups.to_numpy(), heard.to_numpy(), strict=True)
     verdicts = [_verdict(Counter(zip(change[own], group[own], strict=True))) for change, group, own in rows]
@@ -67,7 +70,7 @@ def _verdict(said: Counter[tuple[str, str]]) -> tuple[str | None, str | None, st
 
 
 def by_variance(more_variable: pd.DataFrame, shares: pd.DataFrame, pvalues: pd.DataFrame, n_groups: int) -> pd.Series:
-    """For changes that lie mostly in the variances: whether the same group varies most."""
+    """Judge whether the same group varies most, where the changes lie mostly in the variances."""
     heard = more_variable.where((pvalues <= LEVEL) & (shares > 0.5))
     heard = heard[heard.count(axis="columns") > 1]
     verdicts = np.where(heard.nunique(axis="columns") == 1, "agree", "disagree" if n_groups == 2 else "unclear")

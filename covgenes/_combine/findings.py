@@ -9,7 +9,7 @@ from covgenes._combine.combination import Combination
 from covgenes._combine.direction import SET
 from covgenes._combine.study import Study
 from covgenes._core.columns import SET_KEY
-from covgenes._explain.leading import SPECIFIC
+from covgenes._tables.leading import SPECIFIC
 
 
 @dataclass(frozen=True)

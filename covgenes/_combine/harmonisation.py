@@ -16,7 +16,7 @@ Item = tuple[str, str]  # a study's name, and its name for a contrast or a colle
 
 
 def line_up(studies: Sequence[Study], rename: Mapping[str, str]) -> dict[str, list[Study]]:
-    """For each contrast that two or more studies share, those studies, with the same names for the same things."""
+    """Return the studies of each contrast that two or more share, with the same names for the same things."""
     studies = _same_collections(_same_spelling(_as_asked(studies, rename)))
     by_item = {(study.name, study.contrast): study for study in studies}
     lined_up: dict[str, list[Study]] = {}

@@ -16,7 +16,7 @@ _N_NAMED = 3
 
 
 def compare_pairs(studies: Sequence[Study], pvalues: pd.DataFrame) -> pd.DataFrame:
-    """For each row of `pvalues` (sets x studies): `direction`, `n_pairs`, `pairs_agreeing` and `recurring_pairs`."""
+    """Return `direction`, `n_pairs`, `pairs_agreeing` and `recurring_pairs` for each row of `pvalues`."""
     found = list(_look_up(studies, pvalues))
     if not found:
         empty = pd.DataFrame(index=pvalues.index, columns=["n_pairs", "pairs_agreeing", "recurring_pairs", "direction"])
@@ -68,7 +68,7 @@ def _covariances(values: np.ndarray, first: np.ndarray, second: np.ndarray) -> t
 
 
 def _recurring(pairs: pd.DataFrame) -> pd.Series:
-    """In words, each set's best pairs among those that change clearly, and the same way, wherever they were sought."""
+    """Name each set's best pairs among those that change clearly, and the same way, wherever they were sought."""
     one, other = (
         pairs[f"symbol_{k}"].mask(pairs[f"symbol_{k}"].fillna("") == "", pairs[f"feature_{k}"]) for k in (1, 2)
     )

@@ -7,7 +7,7 @@ SMALLEST = 1e-300  # spreadsheets turn smaller numbers into text or 0
 
 
 def in_at_least(least: int, pvalues: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row, the p-value for a change in `least` studies or more, and whether that is only an upper bound.
+    """Return each row's p-value for a change in `least` studies or more, and whether that is only an upper bound.
 
     This is Fisher's rule on all but the `least` - 1 smallest (Benjamini and Heller 2008). It rises with every
     p-value, so bounds give a bound. Unlike Stouffer's rule, it does not let one p-value of 1 erase the others.

@@ -14,6 +14,7 @@ from anndata import AnnData
 from covgenes._combine.result_tables import GROUP_COLUMNS, read_drivers, read_gene_sets
 from covgenes._combine.study import Run, Study
 from covgenes._core import layout, staleness
+from covgenes._core.provenance import format_of, records_of
 from covgenes.errors import InputError, examples, warn
 from covgenes.results import Results, read_provenance
 from covgenes.settings import default_name
@@ -84,7 +85,7 @@ def open_studies(name: str, source: Source) -> Iterator[Study]:
         folder = table.parents[1]
         _refuse_stale(str(folder), staleness.is_marked(folder))
         provenance = read_provenance(folder)
-        _refuse_stale(str(folder), provenance.get("format") == 1 and _has_newer_settings(folder, provenance))
+        _refuse_stale(str(folder), format_of(provenance) == 1 and _has_newer_settings(folder, provenance))
         rows, drivers = read_gene_sets(table, str(table)), read_drivers(folder / "results/drivers.tsv")
         yield from _of_run(name, rows, drivers, provenance, folder)
     elif path.exists():
@@ -119,24 +120,22 @@ def _of_run(
     """`home` is the run's folder, or the matrices of results in memory."""
     config, (folder, matrices) = provenance["config"], (home, {}) if isinstance(home, Path) else (None, home)
     defaults = [default_name(entry["group_by"], entry.get("groups", ())) for entry in config["contrasts"]]
-    for notes in provenance["contrasts"]:
-        contrast, groups = notes["name"], notes["groups"]
-        own = rows[rows["contrast"] == contrast]
-        collections = notes["collections"].values()  # before format 3, every method took them all
-        expected = sum(len(each.get("methods", notes["methods"])) * sum(each["sets"].values()) for each in collections)
+    for contrast, record in records_of(provenance).items():
+        own, groups = rows[rows["contrast"] == contrast], record.groups
+        expected = sum(len(each.methods) * sum(each.sets.values()) for each in record.collections.values())
         if len(own) != expected:
             raise InputError(
                 f"{folder or name}: gene_sets.tsv has {len(own):,} rows for {contrast!r}, where the run wrote "
                 f"{expected:,}. Combining needs them all, significant or not. Delete the file and run again."
             )
         checksum = _checksum_of(config, provenance["input_sha256"])
-        run = Run(folder, notes, contrast.partition(": ")[0] not in defaults, checksum, matrices.get(contrast))
+        run = Run(folder, record, contrast.partition(": ")[0] not in defaults, checksum, matrices.get(contrast))
         pairs = drivers[drivers["contrast"] == contrast]
         yield Study(name, contrast, own, groups, groups[0], pairs, run, {group: group for group in groups})
 
 
 def _checksum_of(config: Mapping[str, Any], digests: Mapping[str, str]) -> str | None:
-    """Of the matrix: a file, or the files that were read from a folder, where the other inputs may lie too."""
+    """Return the checksum of the matrix: a file, or the files of a folder, where the other inputs may lie too."""
     matrix, others = (
         config.get("expression"),
         [*map(config.get, ("samples", "annotation")), *config.get("gene_sets", ())],

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from anndata import AnnData
 
 from covgenes._core.design import StudyDesign
+from covgenes._core.record import ContrastRecord
+from covgenes._prepare.matrix import profiles_of, units_of
 from covgenes.errors import InputError
 from covgenes.results import read_matrix
 
@@ -19,14 +20,14 @@ class Run:
     """What a run's folder tells of a contrast, and a bare table cannot."""
 
     folder: Path | None  # None for results that were read already
-    notes: dict[str, Any]  # the contrast's, from the provenance
+    record: ContrastRecord
     is_named: bool  # by its user, rather than after its groups or their column
     expression_sha256: str | None
     matrix: AnnData | None = None  # results in memory bring their own
 
     def read_matrix(self) -> AnnData | None:
         try:
-            return read_matrix(self.folder, self.notes["name"]) if self.folder else self.matrix
+            return read_matrix(self.folder, self.record.name) if self.folder else self.matrix
         except InputError:  # the work folder is gone
             return None
 
@@ -44,11 +45,11 @@ class Study:
 
     @property
     def design(self) -> StudyDesign | None:
-        return StudyDesign.from_notes(self.run.notes) if self.run else None
+        return self.run.record.design if self.run else None
 
     @cached_property
     def centred(self) -> "Centred | None":
-        """None for a table, and for a run whose work folder is gone."""
+        """Return the run's centred values, or None for a table and for a run whose work folder is gone."""
         if self.run is None or (matrix := self.run.read_matrix()) is None:
             return None
         values, labels = matrix.to_df(), matrix.obs["group"].astype(str).map(self.new_labels.get)
@@ -61,10 +62,10 @@ def _less_group_means(values: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
 
 def _subjects(matrix: AnnData) -> pd.DataFrame | None:
     """Each subject's or donor's mean profile. A donor's has no features if the run is of format 2."""
-    rows = matrix.uns.get("donors", matrix.obs)
+    rows = units_of(matrix)
     if "subject" not in rows:
         return None
-    profiles = matrix.uns.get("donor_profiles") if "donors" in matrix.uns else matrix.X
+    profiles = profiles_of(matrix)
     values = pd.DataFrame(profiles, rows.index, None if profiles is None else matrix.var_names)
     return _less_group_means(values, rows["group"]).groupby(rows["subject"]).mean()
 

@@ -23,10 +23,11 @@ class Table:
     summary: str
     columns: dict[str, Column]
     since_format: int = 1
+    is_optional: bool = False  # only some runs give it rows, and the workbook leaves it out of the others
 
     @property
     def types(self) -> dict[str, str]:
-        """Of the columns that have fixed names."""
+        """Return the types of the columns that have fixed names."""
         return {name: column.type for name, column in self.columns.items() if not name.endswith("*")}
 
     def declared_as(self, name: str) -> str | None:
@@ -357,6 +358,7 @@ MODULES = Table(
         "family": Column(TEXT, "The largest module that holds over half of this one. It is often the module itself."),
     },
     since_format=3,
+    is_optional=True,
 )
 GENE_TESTS = Table(
     "contrast and feature",
@@ -383,6 +385,7 @@ GENE_TESTS = Table(
         ),
     },
     since_format=3,
+    is_optional=True,
 )
 
 # By the names of their files and of the fields of `Results`, in the order of the workbook's sheets.

@@ -5,6 +5,7 @@ STOP_AFTER = 20  # exceedances
 SMALL_GROUP = 10
 LEANING = 0.1  # the share of a group's values that were filled, from which a result is said to lean on them
 LARGEST_LOG = 30  # no intensity or count reaches 2^30
+FLOPS_PER_SECOND = 5e10  # of one core, roughly; every forecast of time counts its work in these
 
 MAX_SAMPLES = 5_000
 MAX_GROUPS = 20

@@ -1,8 +1,7 @@
 """The kind of study that a contrast is: its unit, its words, and what it allows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 THIRDS = ("lowest third", "middle third", "highest third")  # the groups by which a trait is described
 # The names that `Method.designs` and the provenance use, and what a message calls them.
@@ -22,7 +21,7 @@ _RELABELLED = {
 
 @dataclass(frozen=True)
 class StudyDesign:
-    """A contrast's `Observations` make it, and its notes carry it to the results.
+    """A contrast's design is found once, when its samples are chosen, and its record carries it to the results.
 
     `unit` is what counts as one independent replicate: a sample, a subject or a donor.
     """
@@ -35,14 +34,6 @@ class StudyDesign:
     def of(cls, *, of_cells: bool, has_trait: bool, has_subjects: bool, has_repeats: bool) -> "StudyDesign":
         kind = "cells" if of_cells else "trend" if has_trait else "subjects" if has_repeats else "groups"
         return cls(kind, "donor" if of_cells else "subject" if has_subjects else "sample", has_trait)
-
-    @classmethod
-    def from_notes(cls, notes: Mapping[str, Any]) -> "StudyDesign":
-        stored = notes.get("design", {"kind": "groups", "unit": "samples"})  # format 1 had no other design
-        return cls(stored["kind"], stored["unit"].removesuffix("s"), notes["groups"][-1] == THIRDS[-1])
-
-    def as_notes(self) -> dict[str, str]:
-        return {"kind": self.kind, "unit": self.units}
 
     @property
     def of_cells(self) -> bool:
@@ -66,6 +57,8 @@ class StudyDesign:
     @property
     def relabelled(self) -> str:
         """What the permutations move, for a methods paragraph."""
+        if self.has_trait and self.unit != "sample":
+            return f"the trait's ranks among whole {self.units}, or within one that had several values,"
         return _RELABELLED[self.kind]
 
     @property
@@ -95,7 +88,10 @@ class StudyDesign:
 
     @property
     def least_in_group(self) -> int:
-        """For donors, and for the ends of a trait. Groups of samples are held to each method's own limit."""
+        """Return the fewest donors in a group, or units at a trait's end.
+
+        Groups of samples are held to each method's own limit.
+        """
         return 3 if self.of_cells else 4
 
     @property

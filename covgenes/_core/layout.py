@@ -17,6 +17,7 @@ TABLES = [*(f"results/{name}.tsv" for name in TABLE_NAMES), PROVENANCE]
 REPORT = "results/report.html"
 WORKBOOK, NETWORK, FIGURES = "results/results.xlsx", "results/network.graphml", "results/figures"
 MODULES = "results/modules.gmt"
+PLAN = "plan.json"  # in a contrast's work folder
 CURRENT = "work/current"  # removed when the tables go out of date
 EXPORTED = "work/exported"
 # Snakemake trusts any file of which it has no record. This one is lost with the records, and then all is redone.

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def representatives(sets: Sequence[np.ndarray], nested: bool = False) -> list[int]:
-    """For sets given best first, the best one with which each shares over half of the members of both.
+    """Return for each set, given best first, the best one with which it shares over half of the members of both.
 
     With `nested`, over half of the smaller is enough.
     """

@@ -73,7 +73,7 @@ def pick(group: type[_Settings], values: Mapping[str, Any]) -> _Settings:
 
 
 def parameters_text(declared: Iterable[Field]) -> str:
-    """As entries of a docstring's Parameters, indented as at the top level of a module."""
+    """Word the settings as entries of a docstring's Parameters, indented as at the top level of a module."""
     wrap = textwrap.TextWrapper(116, initial_indent=" " * 8, subsequent_indent=" " * 8).fill
     return "".join(f"    {each.name}\n{wrap(each.metadata['description'])}\n" for each in declared)
 

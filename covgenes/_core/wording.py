@@ -1,11 +1,11 @@
 """Numbers, lists and codes, as a reader would have them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from covgenes._core.provenance import Notes
+from covgenes._core.record import ContrastRecord
 from covgenes.errors import shortened
 
 _SMALL_SHIFT, _MOST_SHIFTED = 0.2, 95  # in standard deviations, and as a percentile
@@ -58,12 +58,12 @@ def is_switched_off(row: Any) -> bool:
     return bool(getattr(row, "switched_off_share", 0) >= _MANY_FLOORED)
 
 
-def filling(notes: Notes) -> str:
+def filling(record: ContrastRecord) -> str:
     """How much of a contrast was filled in; empty if nothing was."""
-    if not (filled := notes.get("filled")):
+    if not (filled := record.filled):
         return ""
-    shares = listing(f"{share:.1%} of the values in {shortened(group)}" for group, share in filled["shares"].items())
-    return f"gaps in {count(filled['n_features'], 'feature')}, which are {shares}"
+    shares = listing(f"{share:.1%} of the values in {shortened(group)}" for group, share in filled.shares.items())
+    return f"gaps in {count(filled.n_features, 'feature')}, which are {shares}"
 
 
 def is_shifted(row: Any) -> bool:
@@ -93,13 +93,17 @@ def doubts(row: Any) -> list[str]:
     ]
 
 
-def warnings_of(contrasts: Sequence[Notes]) -> list[str]:
+def warnings_of(contrasts: Sequence[ContrastRecord]) -> list[str]:
     """Each warning once, with the contrasts that it holds for, unless the run has only one."""
     named: dict[str, list[str]] = {}
-    for notes in contrasts:
-        for warning in notes["warnings"]:
-            named.setdefault(warning, []).append(notes["name"])
+    for record in contrasts:
+        for warning in record.warnings:
+            named.setdefault(warning, []).append(record.name)
     return [
         f"Warning ({', '.join(names)}): {warning}" if len(contrasts) > 1 else f"Warning: {warning}"
         for warning, names in named.items()
     ]
+
+
+def left_out_lines(reasons: Mapping[str, str]) -> list[str]:
+    return [f"Warning ({name}): this contrast is left out. {reason}" for name, reason in reasons.items()]

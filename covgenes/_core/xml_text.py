@@ -8,5 +8,5 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 
 
 def escape(text: str) -> str:
-    """For an element or an attribute. What XML cannot hold at all becomes the replacement character."""
+    """Make text safe for an element or an attribute. What XML cannot hold at all becomes the replacement character."""
     return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text).translate(_ENTITIES)

@@ -9,6 +9,7 @@ from anndata import AnnData
 
 from covgenes._explain import effects
 from covgenes._explain.drivers import Drivers, find_drivers
+from covgenes._prepare.matrix import record_of
 from covgenes._resampling import alignment
 from covgenes._screen.task import Task
 from covgenes.stats.specific import local_view
@@ -19,8 +20,8 @@ Columns = dict[str, np.ndarray]
 def describe_sets(
     prepared: AnnData, task: Task, places: np.ndarray, executor: Executor
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Of the sets at these places: a row for each set, for each top pair, and for each feature."""
-    names, whole = list(prepared.uns["groups"]), _centred_groups(prepared, prepared.X.T)
+    """Describe the sets at these places, with a row for each set, for each top pair, and for each feature."""
+    names, whole = record_of(prepared).groups, _centred_groups(prepared, prepared.X.T)
     sets, variances, pairs = (
         task.members,
         task.study_design.tests_variances,
@@ -57,7 +58,7 @@ def specific_drivers(prepared: AnnData, task: Task, hits: pd.DataFrame) -> pd.Da
     """The pairs whose correlation changed most, in the view of the part that found each set-specific hit."""
     if hits.empty:
         return pd.DataFrame({"tested": np.zeros(0, int)})
-    names, sets, rows = list(prepared.uns["groups"]), task.members, []
+    names, sets, rows = record_of(prepared).groups, task.members, []
     for is_local, found in hits.groupby(hits["specific_part"] != "stands out"):
         whole = _centred_groups(prepared, local_view(prepared.X.T, _sizes(prepared)) if is_local else prepared.X.T)
         if task.study_design.tests_variances:
@@ -70,11 +71,11 @@ def specific_drivers(prepared: AnnData, task: Task, hits: pd.DataFrame) -> pd.Da
 
 
 def _sizes(prepared: AnnData) -> list[int]:
-    return [int((prepared.obs["group"] == name).sum()) for name in prepared.uns["groups"]]
+    return [int((prepared.obs["group"] == name).sum()) for name in record_of(prepared).groups]
 
 
 def _centred_groups(prepared: AnnData, values: np.ndarray) -> list[np.ndarray]:
-    """From features x samples to each group's samples x features."""
+    """Turn features x samples into each group's centred samples x features."""
     bounds = np.cumsum([0, *_sizes(prepared)])
     return [group.T for group in alignment.split(alignment.centre(np.ascontiguousarray(values), bounds), bounds)]
 

@@ -22,7 +22,7 @@ class Drivers:
 
 
 def find_drivers(x: np.ndarray, y: np.ndarray, sets: list[np.ndarray], variances: bool = True) -> list[Drivers]:
-    """For sets of columns (each in rising order), in one pass over their union."""
+    """Find the top pairs of sets of columns (each in rising order), in one pass over their union."""
     union = np.unique(np.concatenate(sets))
     members, starts = np.searchsorted(union, np.concatenate(sets)), np.cumsum([0, *map(len, sets)])
     totals, best = np.zeros(len(sets)), np.zeros((len(sets), N_DRIVERS))

@@ -27,7 +27,10 @@ def standardize(groups: list[np.ndarray]) -> list[np.ndarray]:
 
 
 def describe(groups: list[np.ndarray], pairs: Sequence[tuple[int, int]] = (), variances: bool = True) -> Effect:
-    """Among these `pairs` of groups, or all. Without `variances`, only covariances between two features count."""
+    """Describe the largest difference among these `pairs` of groups, or among all.
+
+    Without `variances`, only covariances between two features count.
+    """
     groups = standardize(groups)
     distances = {
         (k, m): _distance(groups[k], groups[m]) - (0 if variances else _diagonal_distance(groups[k], groups[m]))
@@ -61,7 +64,7 @@ def variance_share_of_pairs(x: np.ndarray, y: np.ndarray, first: np.ndarray, sec
 
 
 def correlations(z: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Of some pairs of one centred group's features; NaN where one is constant."""
+    """Return the correlations of some pairs of one centred group's features, with NaN where one is constant."""
     a, b = z[:, first], z[:, second]
     with np.errstate(invalid="ignore"):
         return (a * b).sum(axis=0) / np.sqrt((a * a).sum(axis=0) * (b * b).sum(axis=0))

@@ -8,9 +8,9 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core.progress import stage
-from covgenes._explain import filled, genome_wide, genome_wide_text, hits, random_sets
-from covgenes._explain.tables import Findings
-from covgenes._prepare.contrast import phenotypes_of, units_of
+from covgenes._explain import filled, genome_wide, hits
+from covgenes._explain.sensitivity import random_sets
+from covgenes._prepare.matrix import features_of, phenotypes_of, record_of, units_of
 from covgenes._resampling.blas import worker_threads
 from covgenes._screen.forecast import seconds_to_describe
 from covgenes._screen.task import Task
@@ -25,8 +25,8 @@ def explain(
     threads: int,
     describe: bool = True,
     progress: TextIO | None = None,
-) -> Findings:
-    """Warn if random sets differ too, and `describe` the hits and the genome-wide difference."""
+) -> tuple[dict[str, pd.DataFrame], dict[str, Any] | None]:
+    """Return the tables and the genome-wide difference, and warn if random sets differ too."""
     table = table.assign(filled_share=table["tested"].map(filled.filled_shares(prepared, task.members)))
     places = table["tested"][table["qvalue"] <= fdr].unique()
     seconds = seconds_to_describe(task, places) / threads
@@ -37,20 +37,23 @@ def explain(
             for method in task.tester.methods
             if len(own := tested[tested["method"] == method.name])
         ]
-        tables, notes = {"gene_sets": table}, {}
+        tables, whole = {"gene_sets": table}, None
         if describe:
             describing = executor.submit(_genome_wide, prepared, task)
             tables = hits.explain(prepared, task, table, fdr, executor)
-            notes = {"genome_wide": describing.result()}
+            whole = describing.result()
         if figures := list(filter(None, (survey.result() for survey in surveys))):
-            extent = genome_wide_text.extent(notes["genome_wide"] if describe else _genome_wide(prepared, task))
+            extent = genome_wide.extent(whole if describe else _genome_wide(prepared, task))
             warn(" ".join([extent, *figures]), "differ_throughout")
-    features = prepared.uns["features"].assign(contrast=prepared.uns["contrast"])
-    return Findings(tables | {"features": features.assign(genes=features["genes"].str.replace("\t", " /// "))}, notes)
+    features = features_of(prepared).assign(contrast=record_of(prepared).name)
+    return tables | {"features": features.assign(genes=features["genes"].str.replace("\t", " /// "))}, whole
 
 
 def _genome_wide(prepared: AnnData, task: Task) -> dict[str, Any] | None:
-    """From one sample of each subject in each group. Cells have none, as their donors are the samples."""
+    """Describe the genome-wide difference from one sample of each subject in each group.
+
+    Cells have none, as their donors are the samples.
+    """
     if task.study_design.of_cells:
         return None
     table = units_of(prepared)

@@ -7,7 +7,7 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core.constants import LEANING
-from covgenes._prepare.gaps import of_kept
+from covgenes._prepare.matrix import of_kept
 
 
 def filled_shares(prepared: AnnData, sets: Sequence[np.ndarray], column: str = "filled_share") -> pd.Series:

@@ -10,9 +10,9 @@ import pandas as pd
 from covgenes._explain.sample_columns import columns_along, numbers_of, texts_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.design import Design
-from covgenes.stats.specific.distance import Comparison
+from covgenes.stats.specific.distance import DistanceScorer
 from covgenes.stats.specific.ustatistic import contrasts, tail
-from covgenes.stats.specific.views import leading_axes, tamed, uncorrelated
+from covgenes.stats.specific.views import leading_axes, uncorrelated, winsorised_by_group
 
 MOST_SAMPLES, MOST_FEATURES = 500, 4000
 FEWEST_SAMPLES, FEWEST_FEATURES = 4, 20
@@ -51,7 +51,7 @@ def describe(
     )
     if min(design.sizes.min(), design.units.max()) < FEWEST_SAMPLES or len(design.sizes) < 2:
         return None
-    x = tamed(values[:: -(-len(values) // MOST_FEATURES)][:, samples], design.sizes)
+    x = winsorised_by_group(values[:: -(-len(values) // MOST_FEATURES)][:, samples], design.sizes)
     x = x[x.any(axis=1)]
     if len(x) < FEWEST_FEATURES:
         return None
@@ -59,7 +59,7 @@ def describe(
     with serial_blas():
         rows, kept = uncorrelated(x, design.labels, design.units)
         left = design.take(kept)
-        comparison = Comparison(contrasts(left), left.labels, left.units)
+        comparison = DistanceScorer(contrasts(left), left.labels, left.units)
         power, axes = leading_axes(rows, min(N_SEARCHED, max(len(kept) // 4, 2)))
         if len(power) < 2:
             return None
@@ -101,6 +101,16 @@ def describe(
     }
 
 
+def extent(description: dict[str, Any] | None) -> str:
+    """The one verdict on a contrast in which random sets differ too."""
+    if description and description["pvalue"] > DIFFERS_BELOW:
+        return (
+            "Random sets often differ too, through their variances or a few pairs each, rather than through a "
+            "genome-wide change in correlations."
+        )
+    return "The groups differ throughout, so random sets often differ too."
+
+
 def _thinned(labels: np.ndarray) -> np.ndarray:
     """The samples to describe, group after group. The largest groups are thinned first."""
     sizes = np.bincount(labels)
@@ -113,7 +123,7 @@ def _thinned(labels: np.ndarray) -> np.ndarray:
     )
 
 
-def _measured(rows: np.ndarray, comparison: Comparison) -> tuple[np.ndarray, float, float]:
+def _measured(rows: np.ndarray, comparison: DistanceScorer) -> tuple[np.ndarray, float, float]:
     """The mean squared correlation in each group, its analogue for the difference of two groups, and the p-value."""
     z, skewness, products = comparison.scores(rows, [np.arange(len(rows))])
     inner = products[0].astype(float) / (len(rows) * (len(rows) - 1))

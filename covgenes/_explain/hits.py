@@ -9,12 +9,13 @@ from anndata import AnnData
 
 from covgenes._core.columns import SET_KEY
 from covgenes._core.overlap import representatives
-from covgenes._explain import filled, robustness
+from covgenes._explain import filled
 from covgenes._explain.descriptions import describe_sets, specific_drivers
+from covgenes._explain.sensitivity import checks as sensitivity
 from covgenes._explain.suspects import suspects
-from covgenes._explain.tables import most_significant_first
 from covgenes._screen.task import Task
-from covgenes.stats.coupling.method import COUPLING
+from covgenes._tables.assembly import most_significant_first
+from covgenes.methods import METHODS
 
 BEST_FEW = 5
 
@@ -40,15 +41,15 @@ def explain(
     for name, rows in hits.groupby("method"):
         own = pd.DataFrame({"representative": _representatives(task, rows)})
         if tester := testers.get(str(name)):
-            own = own.join(robustness.by_sample(prepared, task, tester, rows, drivers, executor))
+            own = own.join(sensitivity.by_sample(prepared, task, tester, rows, drivers, executor))
             if task.study_design.tests_new_sets:
-                retested.append((tester, rows.assign(is_retested=robustness.are_retested(task, rows))))
-        elif name == COUPLING.name:
+                retested.append((tester, rows.assign(is_retested=sensitivity.are_retested(task, rows))))
+        elif METHODS[str(name)].is_for_modules:
             own = own.join(suspects(prepared, [task.members[place] for place in rows["tested"]]).set_axis(rows.index))
         checks.append(own)
     table = table.join(shown[["tested"]].join(described, on="tested").drop(columns="tested"))
     table = table.join(pd.concat(checks)) if checks else table
-    table = table.join(robustness.by_gene(prepared, task, shown, drivers, retested, executor))
+    table = table.join(sensitivity.by_gene(prepared, task, shown, drivers, retested, executor))
     table["specific_representative"] = _representatives(task, specific)
     sets = shown[[*SET_KEY, "tested"]].drop_duplicates()
     parts = {"drivers": drivers, "gene_shares": shares, "specific_drivers": pairing.result()}
@@ -57,7 +58,7 @@ def explain(
 
 
 def _representatives(task: Task, rows: pd.DataFrame) -> pd.Series:
-    """Of rows that come best first."""
+    """Return the representative of each of these rows, which come best first."""
     found = pd.Series(None, index=rows.index, dtype=object)
     for _, family in rows.groupby("collection"):
         of_modules = task.of_modules[task.collections[family["tested"].iloc[0]]]  # a module may lie within another

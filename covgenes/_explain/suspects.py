@@ -7,7 +7,7 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._explain.sample_columns import columns_along
-from covgenes._prepare.contrast import phenotypes_of
+from covgenes._prepare.matrix import phenotypes_of
 from covgenes._resampling.blas import serial_blas
 from covgenes.stats.coupling.pooling import standardised, unit_length
 from covgenes.stats.specific.views import leading_axes

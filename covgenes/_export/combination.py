@@ -44,7 +44,7 @@ def provenance(
         "rename": rename,
         "fdr": fdr,
         "contrasts": {
-            contrast: {study.name: study.run.notes["name"] if study.run else study.contrast for study in studies}
+            contrast: {study.name: study.run.record.name if study.run else study.contrast for study in studies}
             for contrast, studies in combination.studies.items()
         },
         "warnings": list(warnings),

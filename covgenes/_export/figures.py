@@ -51,8 +51,8 @@ def _figures(described: Described, views: Callable[[str], Views]) -> Iterator[tu
     plain = [_safe(contrast) for contrast in contrasts]
     is_unique = len({name.casefold() for name in plain}) == len(plain)
     for contrast, name in zip(contrasts, plain if is_unique else map(layout.folder_name, contrasts), strict=True):
-        if described.notes[contrast].get("genome_wide"):
-            yield f"{name}_genome_wide", partial(draw_genome_wide, described.notes[contrast])
+        if described.records[contrast].genome_wide:
+            yield f"{name}_genome_wide", partial(draw_genome_wide, described.records[contrast])
         if not (n_leading := len(described.leading(contrast))):
             continue
         yield f"{name}_overview", partial(draw_overview if n_leading > 1 else draw_dots, described, contrast)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from covgenes._core.xml_text import DECLARATION, escape
-from covgenes._explain.genes import correlations_in
+from covgenes._tables.genes import correlations_in
 from covgenes.results import Results, pairs_of
 
 _NODE = {"name": "string", "feature": "string", "symbol": "string", "n_partners": "int"}

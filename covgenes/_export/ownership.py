@@ -8,7 +8,7 @@ from typing import Any
 
 from covgenes._core import layout, staleness
 from covgenes._core.columns import TABLES
-from covgenes._core.provenance import FORMAT
+from covgenes._core.provenance import format_of
 from covgenes.errors import InputError, examples
 
 _OF_A_RUN = [*layout.TABLES, layout.REPORT, layout.WORKBOOK, layout.NETWORK, layout.RESOLVED_CONFIG]
@@ -37,7 +37,7 @@ def check_run_folder(folder: Path, inputs: Collection[str] = (), argument: str =
     """A run may replace an earlier run of ours, finished or not, and nothing else."""
     provenance = own_provenance(folder / layout.PROVENANCE)
     if provenance and not staleness.is_marked(folder):  # an older format had fewer tables
-        newer = [name for name, table in TABLES.items() if table.since_format > provenance.get("format", FORMAT)]
+        newer = [name for name, table in TABLES.items() if table.since_format > format_of(provenance)]
         refuse_to_overwrite(folder, [f"results/{name}.tsv" for name in newer], argument)
     elif not (
         provenance or os.path.lexists(folder / layout.RECORDED) or _is_own_config(folder / layout.RESOLVED_CONFIG)

@@ -9,12 +9,11 @@ from covgenes._export.spreadsheet import write_sheets
 from covgenes.results import Results, genes_of
 
 MOST_SHARES = 50_000  # with thousands of hits they would be most of the file, and of the time to write it
-_ONLY_IF_ASKED = ("modules", "gene_tests")
 
 
 def write_workbook(results: Results, path: Path) -> None:
     tables = {name: getattr(results, name) for name in TABLES} | {"genes": genes_of(results)}
-    tables = {name: table for name, table in tables.items() if len(table) or name not in _ONLY_IF_ASKED}
+    tables = {name: table for name, table in tables.items() if len(table) or not TABLES[name].is_optional}
     notes = []
     if len(results.gene_shares) > MOST_SHARES:
         del tables["gene_shares"]

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,13 @@ import pandas as pd
 
 from covgenes._core import layout
 from covgenes._core.columns import SET_KEY
-from covgenes._core.provenance import Notes
-from covgenes._core.wording import doubts, leans_on_filled, led_by, rests_on, shifted_hits, warnings_of
-from covgenes._explain import genome_wide_text, leading
-from covgenes._explain.couplings import Couplings
-from covgenes._explain.gene_tests import GeneTests
+from covgenes._core.provenance import left_out_of, records_of
+from covgenes._core.record import ContrastRecord
+from covgenes._core.wording import doubts, leans_on_filled, led_by, left_out_lines, rests_on, shifted_hits, warnings_of
+from covgenes._summary import genome_wide_text
+from covgenes._summary.couplings import Couplings
+from covgenes._summary.gene_tests import GeneTests
+from covgenes._tables import leading
 from covgenes.errors import shortened
 from covgenes.results import Results, read_results
 
@@ -23,32 +26,33 @@ _LEANS = "leans on filled values"
 
 def findings(folder: Path) -> str:
     results = read_results(folder)
-    contrasts = results.provenance["contrasts"]
-    lines = [line for notes in contrasts for line in ["", f"Contrast {notes['name']}", *_of_contrast(results, notes)]]
-    warnings = warnings_of([{"name": notes["name"], "warnings": _unsaid(folder, notes)} for notes in contrasts])
+    records = records_of(results.provenance).values()
+    lines = [line for record in records for line in ["", f"Contrast {record.name}", *_of_contrast(results, record)]]
+    warnings = warnings_of([_without_said(folder, record) for record in records])
+    warnings += left_out_lines(left_out_of(results.provenance))
     report = f"; start with {folder / layout.REPORT}" if (folder / layout.REPORT).exists() else ""
     return "\n".join([*lines, "", *warnings, f"Results are in {folder / 'results'}{report}"])
 
 
-def _unsaid(folder: Path, notes: Notes) -> list[str]:
-    """The warnings that neither the plan nor the findings hold."""
-    plan = layout.work_of(folder, notes["name"]) / "notes.json"
-    planned = json.loads(plan.read_bytes())["warnings"] if plan.is_file() else {}
-    warnings = zip(notes["warnings"], notes["warning_kinds"], strict=True)
-    return [text for text, kind in warnings if text not in planned and kind != "differ_throughout"]
+def _without_said(folder: Path, record: ContrastRecord) -> ContrastRecord:
+    """Drop the warnings that the plan or the findings hold."""
+    plan = layout.work_of(folder, record.name) / layout.PLAN
+    said = json.loads(plan.read_bytes())["record"]["warnings"] if plan.is_file() else []
+    said += record.warnings_of_kind("differ_throughout")
+    return replace(record, warnings={text: kind for text, kind in record.warnings.items() if text not in said})
 
 
-def _of_contrast(results: Results, notes: Notes) -> list[str]:
+def _of_contrast(results: Results, record: ContrastRecord) -> list[str]:
     """Where everything differs, a hit says little, and the sets that differ more than the rest come first."""
     fdr = results.provenance["config"]["fdr"]
-    rows = results.gene_sets[results.gene_sets["contrast"] == notes["name"]]
+    rows = results.gene_sets[results.gene_sets["contrast"] == record.name]
     counts = [
         f"  {row.collection}, {row.method}: {row.n_significant:,} of {row.n_tested:,} tested sets "
         f"are significant at an FDR of {fdr:g}"
-        for row in results.summary[results.summary["contrast"] == notes["name"]].itertuples()
+        for row in results.summary[results.summary["contrast"] == record.name].itertuples()
     ]
-    counts += _coupling(Couplings.of(rows, notes, fdr))
-    if genes := GeneTests.of(results.gene_tests, notes["name"], fdr):
+    counts += _coupling(Couplings.of(rows, record, fdr))
+    if genes := GeneTests.of(results.gene_tests, record.name, fdr):
         counts += _paragraph(genes.verdict)
     others = rows[(rows["status"] == "ok") & ~rows["method"].isin([leading.SPECIFIC, leading.COUPLING])]
     top = others.head(_TOP)
@@ -61,11 +65,11 @@ def _of_contrast(results: Results, notes: Notes) -> list[str]:
         )
     if not rows["specific_qvalue"].le(fdr).any():
         plain += _paragraph(shifted_hits(others[others["qvalue"] <= fdr].drop_duplicates(SET_KEY)))
-    specific = _specific(leading.seen_by(rows, leading.SPECIFIC), fdr, is_alone=notes["methods"] == [leading.SPECIFIC])
-    if "differ_throughout" not in notes["warning_kinds"]:
+    specific = _specific(leading.seen_by(rows, leading.SPECIFIC), fdr, is_alone=record.methods == [leading.SPECIFIC])
+    if not record.warnings_of_kind("differ_throughout"):
         return [*counts, *plain, *specific]
-    verdict = notes["warnings"][notes["warning_kinds"].index("differ_throughout")]
-    whole = genome_wide_text.sentences(notes["genome_wide"], notes["groups"]) if notes.get("genome_wide") else []
+    verdict = " ".join(record.warnings_of_kind("differ_throughout"))
+    whole = genome_wide_text.sentences(record.genome_wide, record.groups) if record.genome_wide else []
     return [
         *counts,
         *_paragraph(verdict),

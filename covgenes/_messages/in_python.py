@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import fields
 from operator import methodcaller
 
-from covgenes.errors import InputError, collect_warnings, warn_again
+from covgenes.errors import InputError, noting_warnings
 from covgenes.settings import GeneSetFiles, Preprocessing, StudyFiles
 
 # Where a user of `screen` sets what is no argument of it.
@@ -52,17 +52,14 @@ def reworded(message: str) -> str:
 
 
 @contextmanager
-def in_words_of_screen() -> Iterator[dict[str, str]]:
-    """Reword what is raised within. It yields the warnings as they were, with their kinds, for the provenance."""
-    kinds: dict[str, str] = {}
+def in_words_of_screen() -> Iterator[None]:
+    """Reword the errors and warnings that are raised within."""
     try:
-        with collect_warnings() as kinds:
-            yield kinds
+        with noting_warnings(reworded):
+            yield
     except InputError as error:
         error.args = (reworded(str(error)),)
         raise
-    finally:
-        warn_again({reworded(message): kind for message, kind in kinds.items()})
 
 
 def _outside_quotes(pattern: str, replace: Callable[[re.Match[str]], str], text: str) -> str:

@@ -39,15 +39,15 @@ def find(
     """
     rows, largest = pooled.rows, max(MOST_SIZE, 2 * least)
     power, axes = leading_axes(rows, max(DEPTHS) + 1) if rows.any() else (np.ones(1), np.zeros((rows.shape[1], 1)))
-    depths = [depth for depth in DEPTHS if not depth or depth * _ROWS_PER_AXIS <= min(pooled.worth, len(rows))]
+    depths = [depth for depth in DEPTHS if not depth or depth * _ROWS_PER_AXIS <= min(pooled.effective_size, len(rows))]
     loadings = (rows @ axes).astype(np.float32)
     kept = [(power[depth] / power[:depth]).astype(np.float32) for depth in depths if depth < len(power)]
     removed = [loadings[:, : len(share)] * np.sqrt(1 - share) for share in kept]
     neighbours = nearest(rows, removed, genes, N_PARTNERS, threads)
     # A filled value adds no sample, and repeats the chance correlations of the measured ones.
-    worth = pooled.worth * (np.ones(len(rows)) if filled is None else (1 - filled) / (1 + filled))
+    effective_size = pooled.effective_size * (np.ones(len(rows)) if filled is None else (1 - filled) / (1 + filled))
     # About one feature in two screens would be tied this closely to a given sum by chance.
-    chance = np.tanh(-ndtri(0.25 / len(rows)) / np.sqrt(np.maximum(worth - 3, 1)))
+    chance = np.tanh(-ndtri(0.25 / len(rows)) / np.sqrt(np.maximum(effective_size - 3, 1)))
 
     found: list[Module] = []
     for share, near in zip(kept, neighbours, strict=True):
@@ -63,7 +63,7 @@ def find(
 
 
 def incidence(sets: list[np.ndarray], n_features: int) -> sparse.csr_array:
-    """Sets x features: 1 for each member."""
+    """Return a matrix of sets x features, with 1 for each member."""
     members = np.concatenate([np.zeros(0, int), *sets])
     return sparse.csr_array((np.ones(len(members)), members, np.cumsum([0, *map(len, sets)])), (len(sets), n_features))
 

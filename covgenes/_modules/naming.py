@@ -11,7 +11,7 @@ LEAST_SHARED, LEAST_SHARE = 3, 0.2  # of the module's members; a name that fits 
 
 
 def enrichments(modules: list[np.ndarray], sets: list[np.ndarray], n_features: int) -> pd.DataFrame:
-    """By the modules that have one: the `place` of the best set, the features that it `shares`, and the `qvalue`.
+    """Return the `place` of each module's best set, the features that it `shares`, and the `qvalue`, if it has one.
 
     The hypergeometric p-value is corrected by Bonferroni for the sets, then by Benjamini-Hochberg for the modules.
     Of two sets that fit equally well, the earlier is taken.

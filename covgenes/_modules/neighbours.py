@@ -12,13 +12,16 @@ _STRIP, _BINS, _ZERO = 256, 256, 1e-6
 
 
 class Neighbours(NamedTuple):
-    """Features x neighbours, the closest first. A feature with too few has itself in their place, at 0."""
+    """Both arrays are features x neighbours, the closest first.
+
+    A feature with too few has itself in their place, at 0.
+    """
 
     features: np.ndarray
     correlations: np.ndarray
 
     def weights(self) -> sparse.csr_array:
-        """Features x features: each one's correlations with its neighbours."""
+        """Return each feature's correlations with its neighbours, as a matrix of features x features."""
         n_features, count = self.features.shape
         starts = np.arange(n_features + 1) * count
         return sparse.csr_array((self.correlations.ravel(), self.features.ravel(), starts), (n_features, n_features))

@@ -21,7 +21,7 @@ _CELLS_AT_ONCE = 256
 
 @dataclass
 class Donor:
-    """Its covariances are (values' values - fitted' fitted + shot shot') / weight, off the diagonal."""
+    """A donor's covariances are (values' values - fitted' fitted + shot shot') / weight, off the diagonal."""
 
     values: sparse.csc_matrix  # cells x genes, scaled but not centred, so that they stay sparse
     basis: np.ndarray  # cells x effects, orthonormal: the mean, and the covariates that differ between its cells
@@ -31,7 +31,7 @@ class Donor:
 
     @classmethod
     def of(cls, cells: sparse.csr_matrix, kept: np.ndarray, covariates: np.ndarray, settings: Preprocessing) -> "Donor":
-        """From all the features of its cells, of which `kept` are wanted."""
+        """Build a donor from all the features of its cells, of which `kept` are wanted."""
         values, depths, shot = cells[:, kept].tocsc().astype(float), np.ones(cells.shape[0]), np.zeros(len(kept))
         if settings.transform == "counts":
             depths = depths_of(cells)
@@ -52,7 +52,7 @@ class Donor:
     def sums_of_squares(self) -> np.ndarray:
         return np.asarray(self.values.power(2, float).sum(axis=0)).ravel() - (self.fitted**2).sum(axis=0)
 
-    def worth(self) -> float:
+    def effective_size(self) -> float:
         """How many typical cells would give as precise a matrix. The genes must be standardized first."""
         return len(self.basis) / max(self.sums_of_squares().mean() / self.weight, 0.1) ** 2
 
@@ -62,12 +62,12 @@ class Donor:
         self.shot *= factors
 
     def residuals(self, cells: np.ndarray) -> np.ndarray:
-        """Of some of its cells, scaled so that their covariances are the donor's."""
+        """Return the residuals of some of its cells, scaled so that their covariances are the donor's."""
         centred = self.values[cells].toarray() - self.basis[cells] @ self.fitted
         return centred * np.sqrt(len(self.basis) / self.weight)
 
     def covariances(self, genes: np.ndarray, n_rows: int, precision: type) -> np.ndarray:
-        """Of the first `n_rows` genes with all of them."""
+        """Return the covariances of the first `n_rows` genes with all of them."""
         dense = self.values[:, genes].toarray().astype(precision, copy=False)
         fitted, shot = self.fitted[:, genes], self.shot[genes]
         corrections = np.vstack([-fitted, shot])[:, :n_rows].T @ np.vstack([fitted, shot])

@@ -1,6 +1,5 @@
 """From a study to one contrast's filtered matrix."""
 
-import json
 from dataclasses import replace
 from typing import Any
 
@@ -14,79 +13,38 @@ from covgenes._checks.repeats import look_like_cells
 from covgenes._checks.table import run_checks
 from covgenes._core import constants
 from covgenes._core.design import StudyDesign
+from covgenes._core.record import ContrastRecord, Filled
 from covgenes._prepare import cells as single_cells
-from covgenes._prepare import gaps
-from covgenes._prepare.counts import thinning
-from covgenes._prepare.donors import by_donor, refuse_varying, sums, varies_within
+from covgenes._prepare import gaps, matrix
+from covgenes._prepare.counts import THINNED, thinning
 from covgenes._prepare.filling import filled
-from covgenes._prepare.filtering import KEPT, filter_features
+from covgenes._prepare.filtering import filter_features
 from covgenes._prepare.gene_ids import with_symbols
+from covgenes._prepare.matrix import KEPT, gene_names
 from covgenes._prepare.mean_shifts import squared_shifts
+from covgenes._prepare.pseudobulk import by_donor, refuse_varying, sums, varies_within
+from covgenes._prepare.replicates import replicates
 from covgenes._prepare.selection import Selection, choose_samples, design_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, unit_columns
-from covgenes.errors import InputError, examples, warn
+from covgenes.errors import InputError, TooLittleData, examples, warn
 from covgenes.io.phenotypes import as_text
 from covgenes.settings import Contrast, Preprocessing
 
 _CELLS_SHOWN, _VALUES_SHOWN = 6_000, 20_000_000
-_OF_KEPT = ["symbol", "matches", "squared_shift"]
 
 
 def prepare(study: AnnData, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
-    """The samples that are described and drawn: filtered, on a log scale, and less the covariates' effect.
-
-    `obs` has `group` and `block`, and `subject` and `trait` where the contrast names them. `var` has `symbol`,
-    `matches` (the tab-joined genes that a feature stands for) and `squared_shift` (of its mean). `uns` has the
-    `contrast`'s name, its `groups` in order, how each of the `covariates` was read, and all `features` of the study
-    with their status. If gaps were filled, the layer `filled` says where. If counts were thinned, the layer `thinning`
-    is what that adds to the values.
-
-    With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use them all.
-    """
+    """Return the contrast's matrix: filtered, on a log scale, and less the covariates' effect. See `matrix`."""
     chosen = choose_samples(study, contrast)
     with serial_blas():
         return (_of_cells if contrast.cells_by else _of_samples)(study, chosen, contrast, preprocessing)
 
 
-def tested_values(prepared: AnnData) -> np.ndarray:
-    return np.asarray(prepared.X) + prepared.layers["thinning"] if "thinning" in prepared.layers else prepared.X
-
-
-def units_of(prepared: AnnData) -> pd.DataFrame:
-    """The samples, or with `cells_by` the donors, by id; `group` is a number."""
-    table = prepared.uns.get("donors", prepared.obs)
-    return table.assign(group=pd.Index(prepared.uns["groups"]).get_indexer(table["group"]))
-
-
-def group_sizes(prepared: AnnData) -> dict[str, int]:
-    """In subjects, where they are known."""
-    table, groups = units_of(prepared), prepared.uns["groups"]
-    counted = table.drop_duplicates(["group", "subject"]) if "subject" in table else table
-    return {str(group): int((counted["group"] == k).sum()) for k, group in enumerate(groups)}
-
-
-def donors_of(prepared: AnnData) -> list[single_cells.Donor]:
-    """None, unless the contrast is of cells."""
-    stored = prepared.uns.get("cells", {})
-    return [single_cells.Donor(**stored[str(number)]) for number in range(len(stored))]
-
-
-def gene_names(var: pd.DataFrame) -> pd.Series:
-    """Each feature's gene: its symbol, or else what sets are matched to, or else its own id."""
-    names = var["symbol"].where(var["symbol"] != "", var["matches"].str.replace("\t", " /// "))
-    return names.where(names != "", var.index.to_series())
-
-
-def phenotypes_of(prepared: AnnData) -> pd.DataFrame:
-    """The sample table's other columns, as text, for the rows of the matrix."""
-    return pd.DataFrame(json.loads(prepared.uns["phenotypes"]), index=prepared.obs_names)
-
-
 def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
     rows = chosen.table["row"].to_numpy()
     phenotypes = as_text(study.obs.iloc[rows])
-    _check_labels(chosen, phenotypes, contrast)
+    checks = _check_labels(chosen, phenotypes, contrast)
     if contrast.sum_by:
         cells, (chosen, places) = chosen, by_donor(chosen, contrast.sum_by)
         refuse_varying(cells, places, list(cells.named), contrast.sum_by)
@@ -112,7 +70,7 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
     if columns.size:
         values = adjusted(values.T, design, columns).T
     named = features.assign(name=gene_names(features.set_index("feature")).to_numpy())
-    run_checks(evidence.Samples(contrast, preprocessing, chosen.table, phenotypes, named, given, values))
+    checks |= run_checks(evidence.Samples(contrast, preprocessing, chosen.table, phenotypes, named, given, values))
 
     layers = {"filled": is_filled}
     if preprocessing.transform == "counts" and preprocessing.thin_counts:
@@ -121,10 +79,14 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
         layers["thinning"], features.loc[is_kept, "low_counts"] = thinning(
             counts, values, chosen.table["group"].to_numpy()
         )
-    stored = {"covariate_columns": columns, "size_factors": preprocessing.size_factors}
-    matrix = _matrix(values, chosen, features, phenotypes, contrast, covariates, stored)
-    matrix.layers.update({name: layer for name, layer in layers.items() if layer.any()})
-    return matrix
+    record = _record(contrast, chosen, covariates, features).noting(checks=checks)
+    record = replace(record, size_factors=preprocessing.size_factors, filled=_filled(is_filled, _obs(chosen)["group"]))
+    return matrix.assemble(values, _obs(chosen), features, phenotypes, columns, record, layers)
+
+
+def _filled(is_filled: np.ndarray, groups: pd.Series) -> Filled | None:
+    shares = {str(group): float(is_filled[groups == group].mean()) for group in groups.unique()}
+    return Filled(int(is_filled.any(axis=0).sum()), shares) if is_filled.any() else None
 
 
 def _for_cells(preprocessing: Preprocessing) -> Preprocessing:
@@ -132,9 +94,9 @@ def _for_cells(preprocessing: Preprocessing) -> Preprocessing:
     return replace(preprocessing, size_factors="total") if preprocessing.transform == "counts" else preprocessing
 
 
-def _check_labels(chosen: Selection, phenotypes: pd.DataFrame, contrast: Contrast) -> None:
+def _check_labels(chosen: Selection, phenotypes: pd.DataFrame, contrast: Contrast) -> dict[str, bool]:
     is_ordered = contrast.group_by in chosen.types and bool(chosen.types[contrast.group_by]["order"])
-    run_checks(evidence.Labels(contrast, chosen.groups, is_ordered, phenotypes))
+    return run_checks(evidence.Labels(contrast, chosen.groups, is_ordered, phenotypes))
 
 
 def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessing: Preprocessing) -> AnnData:
@@ -173,17 +135,12 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     some = [np.sort(np.random.default_rng(0).permutation(count)[:most]) for count in counts]
     shown = cells.take(np.concatenate([each[picked] for each, picked in zip(own, some, strict=True)]))
     values = np.vstack([part.residuals(picked) for part, picked in zip(parts, some, strict=True)])
-    stored = {
-        "covariate_columns": columns,
-        "size_factors": "total",
-        "donors": _obs(donors).assign(cells=counts, worth=[part.worth() for part in parts]),
-        "donor_profiles": profiles.astype(np.float32),
-        "cells": {str(number): vars(part) for number, part in enumerate(parts)},
-    }
     phenotypes = as_text(study.obs.iloc[shown.table["row"]])
-    _check_labels(shown, phenotypes, contrast)
-    run_checks(evidence.Cells(contrast, phenotypes, values))
-    return _matrix(values, shown, features, phenotypes, contrast, covariates, stored)
+    checks = _check_labels(shown, phenotypes, contrast) | run_checks(evidence.Cells(contrast, phenotypes, values))
+    record = _record(contrast, donors, covariates, features).noting(checks=checks)
+    prepared = matrix.assemble(values, _obs(shown), features, phenotypes, columns, record, {})
+    matrix.set_donors(prepared, _obs(donors).assign(cells=counts), parts, profiles)
+    return prepared
 
 
 def _with_shifts(
@@ -205,7 +162,7 @@ def _with_enough_cells(study: AnnData, cells: Selection, column: str, preprocess
     donors, places = by_donor(cells, column)
     has_few = np.bincount(places) < single_cells.LEAST_CELLS
     if has_few.all():
-        raise InputError(
+        raise TooLittleData(
             f"cells_by: no {column!r} has {single_cells.LEAST_CELLS} cells with one value of group_by. "
             "Both columns must describe the donors. For a few samples from each subject, use subjects."
         )
@@ -219,7 +176,7 @@ def _with_enough_cells(study: AnnData, cells: Selection, column: str, preprocess
 
 
 def refuse_too_large(study: AnnData, contrast: Contrast) -> None:
-    """By the ids and phenotypes alone, so that the values need not be read."""
+    """Refuse too large a contrast by the ids and phenotypes alone, so that the values need not be read."""
     if study.n_obs * study.n_vars > constants.MAX_CELLS and not (contrast.sum_by or contrast.cells_by):
         _check_size(len(choose_samples(study, contrast).table), study.n_vars)
 
@@ -257,29 +214,29 @@ def _obs(samples: Selection) -> pd.DataFrame:
     return table.set_index("id").rename_axis(None).filter(["group", "block", "subject", "trait"])
 
 
-def _matrix(
-    values: np.ndarray,
-    samples: Selection,
-    features: pd.DataFrame,
-    phenotypes: pd.DataFrame,
-    contrast: Contrast,
-    covariates: dict[str, np.ndarray],
-    for_the_tests: dict[str, Any],
-) -> AnnData:
-    return AnnData(
-        np.ascontiguousarray(values),
-        obs=_obs(samples),
-        var=features[features["status"] == KEPT].set_index("feature")[_OF_KEPT].rename_axis(None),
-        uns={
-            "contrast": contrast.name,
-            "group_by": contrast.group_by,
-            "groups": samples.groups,
-            "covariates": [
-                f"{name} ({columns.shape[1]} categories)" if columns.shape[1] > 1 else f"{name} (a number)"
-                for name, columns in covariates.items()
-            ],
-            "features": features.drop(columns=[*_OF_KEPT[1:], "column"]),
-            "phenotypes": json.dumps(phenotypes.drop(columns=contrast.group_by, errors="ignore").to_dict("list")),
-            **for_the_tests,
-        },
+def _record(
+    contrast: Contrast, units: Selection, covariates: dict[str, np.ndarray], features: pd.DataFrame
+) -> ContrastRecord:
+    """Begin the contrast's record. `units` are its samples, or with `cells_by` its donors."""
+    table, has_subjects = units.table, "subject" in units.table
+    rows, views = replicates(table)
+    counted = table.drop_duplicates(["group", "subject"]) if has_subjects else table
+    return ContrastRecord(
+        contrast.name,
+        units.groups,
+        contrast.group_by,
+        {group: int((counted["group"] == k).sum()) for k, group in enumerate(units.groups)},
+        StudyDesign.of(
+            of_cells=bool(contrast.cells_by),
+            has_trait=contrast.continuous,
+            has_subjects=has_subjects,
+            has_repeats=has_subjects and (len(views) > 1 or bool(rows["subject"].duplicated().any())),
+        ),
+        [
+            f"{name} ({columns.shape[1]} categories)" if columns.shape[1] > 1 else f"{name} (a number)"
+            for name, columns in covariates.items()
+        ],
+        int(table["block"].nunique()),
+        features["status"].value_counts().to_dict(),
+        n_thinned=int(features["low_counts"].eq(THINNED).sum()),
     )

@@ -13,7 +13,7 @@ _SURE = 3  # standard errors
 
 
 def estimate_lowness(predicted: np.ndarray, known: np.ndarray) -> float:
-    """From how much more often the values that are predicted to be low are missing; 0 unless that is beyond chance.
+    """Estimate it from how much more often the values predicted to be low are missing; 0 unless beyond chance.
 
     `predicted` is in units of its error.
     """

@@ -13,7 +13,7 @@ from covgenes._prepare import detection
 N_NEIGHBOURS = 20
 _CANDIDATES = 80  # among which the neighbours are chosen again without each sample; more, below 100 samples
 _SWEEPS = 4  # neighbours have gaps too, so each fill improves the next
-_CLIP = 3  # standard deviations
+_LARGEST_SCORE = 3  # standard deviations
 _PIECE, _STRIP = 250_000, 1_000_000  # numbers: in the features that are filled together, and in a working array
 _CLEAR = 2.5  # standard errors between a group's variance and the pooled one
 _TINY = 1e-9
@@ -36,7 +36,7 @@ def filled(values: np.ndarray, model: np.ndarray, groups: np.ndarray) -> np.ndar
         for rows in (gappy[start::count] for start in range(count))
     ]
     for piece in pieces:
-        scores[piece.rows] = piece.lent(piece.own)
+        scores[piece.rows] = piece.hot_deck(piece.own)
     for _ in range(_SWEEPS):
         for piece in pieces:
             piece.predict(scores)
@@ -68,22 +68,22 @@ class _Correlator:
     """Finds features' neighbours, a strip at a time, so that the correlations are never held together."""
 
     def __init__(self, scores: np.ndarray, basis: np.ndarray) -> None:
-        # A sample's say in a correlation goes beyond its own product, as it also moved the fitted means.
-        self.says = (1 / np.maximum(1 - np.square(basis).sum(axis=1), 0.25)).astype(np.float32)
-        self.scores, self.unit = scores, np.clip(scores, -_CLIP, _CLIP).astype(np.float32)
+        # A sample's influence on a correlation goes beyond its own product, as it also moved the fitted means.
+        self.leverage_weights = (1 / np.maximum(1 - np.square(basis).sum(axis=1), 0.25)).astype(np.float32)
+        self.scores, self.unit = scores, np.clip(scores, -_LARGEST_SCORE, _LARGEST_SCORE).astype(np.float32)
         self.unit /= np.maximum(np.linalg.norm(self.unit, axis=1, keepdims=True), _TINY)
 
     def neighbours(self, rows: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
-        """The weights (rows x features), and how much of each weighted sum is owed to that sample's say in them.
+        """The weights (rows x features), and how much of each weighted sum is owed to that sample's influence on them.
 
-        Neighbours fit the samples that chose them better than they fit a gap. Left in, that flattery would make
+        Neighbours fit the samples that chose them better than they fit a gap. Left in, that selection bias would make
         the errors too small, and shrink the variances as a mean does.
         """
         p, n = self.unit.shape
         count = min(max(_CANDIDATES, _CANDIDATES * 100 // n), p - 1)
         strips = [self._strip(rows[part], count) for part in _slices(len(rows), max(p, n * count))]
-        weights, flattery = zip(*strips, strict=True)
-        return sparse.vstack(weights, "csr"), np.vstack(flattery)
+        weights, selection_bias = zip(*strips, strict=True)
+        return sparse.vstack(weights, "csr"), np.vstack(selection_bias)
 
     def _strip(self, rows: np.ndarray, count: int) -> tuple[sparse.csr_array, np.ndarray]:
         own = self.unit[rows]
@@ -91,12 +91,12 @@ class _Correlator:
         correlations[np.arange(len(rows)), rows] = 0
         near = np.argpartition(-np.abs(correlations), count - 1, axis=1)[:, :count]
         closest, theirs = np.take_along_axis(correlations, near, axis=1)[:, None], self.unit[near].transpose(0, 2, 1)
-        parts = self.says[:, None] * theirs
+        parts = self.leverage_weights[:, None] * theirs
         without_each = (closest - own[:, :, None] * parts) / np.sqrt(np.maximum(1 - theirs * parts, 0.01))
         weights = _weights(closest)
-        flattery = np.einsum("ijk,ikj->ij", weights - _weights(without_each), self.scores[near]) * (own != 0)
+        selection_bias = np.einsum("ijk,ikj->ij", weights - _weights(without_each), self.scores[near]) * (own != 0)
         places = np.nonzero(weights[:, 0])
-        return sparse.csr_array((weights[:, 0][places], (places[0], near[places])), correlations.shape), flattery
+        return sparse.csr_array((weights[:, 0][places], (places[0], near[places])), correlations.shape), selection_bias
 
 
 class _Piece:
@@ -106,15 +106,17 @@ class _Piece:
         self, rows: np.ndarray, correlator: _Correlator, known: np.ndarray, means: np.ndarray, basis: np.ndarray
     ) -> None:
         self.rows, self.own, self.known, self.means, self.basis = rows, correlator.scores[rows], known, means, basis
-        self.weights, self.flattery = correlator.neighbours(rows)
-        # A neighbour that shares a gap borrows from the same lender, and so takes over its part of the flattery.
-        self.flattery += ~known * (abs(self.weights) @ (correlator.scores == 0)) * self.lent(self.flattery)
+        self.weights, self.selection_bias = correlator.neighbours(rows)
+        # A neighbour that shares a gap borrows from the same lender, and so takes over its part of the selection bias.
+        self.selection_bias += (
+            ~known * (abs(self.weights) @ (correlator.scores == 0)) * self.hot_deck(self.selection_bias)
+        )
         # What being measured, or not, says of each error: see `detection`.
         self.shifts, self.narrowing = np.zeros((1, 1)), np.ones((1, 1))
 
     def predict(self, scores: np.ndarray) -> None:
         """Regress each feature, where it was measured, on the model and its neighbours' weighted sum."""
-        both = np.stack([self.own - self.shifts, self.weights @ scores - self.flattery])
+        both = np.stack([self.own - self.shifts, self.weights @ scores - self.selection_bias])
         fitted, n_effects = _fitted(both, self.known, self.basis)
         target, guide = both - fitted
         slopes = (target * guide * self.known).sum(axis=1) / ((guide**2 * self.known).sum(axis=1) + _TINY)
@@ -129,15 +131,15 @@ class _Piece:
         return (self.means + self.predicted) / self.noise * (self.noise > 1e-3)
 
     def drawn(self, lowness: float) -> np.ndarray:
-        """The scores, with a prediction and a lent error in each gap."""
+        """The scores, with a prediction and a hot-deck residual in each gap."""
         errors = self._errors() / self.narrowing
         errors *= self.noise / (np.sqrt(_mean_square(errors, self.known)) + _TINY)
         shifts, self.narrowing = detection.error_moments(self.expected, self.known, lowness)
         self.shifts = self.noise * shifts
-        return np.where(self.known, self.own, self.predicted + self.shifts + self.narrowing * self.lent(errors))
+        return np.where(self.known, self.own, self.predicted + self.shifts + self.narrowing * self.hot_deck(errors))
 
-    def lent(self, values: np.ndarray) -> np.ndarray:
-        """In each gap, the value of the next measured sample on one shuffled ring of the samples.
+    def hot_deck(self, values: np.ndarray) -> np.ndarray:
+        """Put in each gap the value of the next measured sample on one shuffled ring of the samples.
 
         Features that are missing together, as in a plex, then borrow from one sample, and keep their correlation.
         """
@@ -166,7 +168,7 @@ def _fitted(values: np.ndarray, known: np.ndarray, basis: np.ndarray) -> tuple[n
 
 
 def _weights(correlations: np.ndarray) -> np.ndarray:
-    """By how far each is closer than the first that is left out, so that a few tight partners are not drowned."""
+    """Weigh neighbours by how far each is closer than the first left out, so that a few tight ones are not drowned."""
     sizes = np.abs(correlations)
     if sizes.shape[-1] > N_NEIGHBOURS:
         sizes = np.maximum(sizes - np.sort(sizes, axis=-1)[..., -N_NEIGHBOURS - 1, None], 0)

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from covgenes._prepare import counts, gaps, scales
-from covgenes.errors import InputError, examples, warn
+from covgenes._prepare.matrix import KEPT
+from covgenes.errors import InputError, TooLittleData, examples, warn
 from covgenes.io.ids import SUMMARY_ROW
 from covgenes.settings import Preprocessing
 
-KEPT, AT_FLOOR = "kept", "at_floor"
+AT_FLOOR = "at_floor"
 # A feature must rise above its floor in this many samples and this share of them, though never in over half.
 _FEWEST_ABOVE, _LEAST_SHARE_ABOVE = 15, 0.1
 _FEWEST_IN_GROUP, _LEAST_SHARE_OF_GROUP = 8, 0.75  # or else in most of one group
@@ -121,7 +122,7 @@ def _leaves_floor(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
 
 
 def _share(passes: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Of each feature's measured values."""
+    """Return the share of each feature's measured values that pass."""
     return passes.sum(axis=0) / (~np.isnan(values)).sum(axis=0)
 
 
@@ -140,7 +141,7 @@ def _total_column(values: np.ndarray) -> int:
 
 
 def _one_per_gene(features: pd.DataFrame, merit: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """Which features stay, and the genes that each stands for. A tie goes to the first id."""
+    """Return which features stay, and the genes that each stands for. A tie goes to the first id."""
     wins, genes_won = np.zeros(len(features), bool), [""] * len(features)
     ids, annotations = list(features["feature"]), list(features["genes"])
     seen_ids: set[str] = set()
@@ -173,7 +174,7 @@ def count_dropped(features: pd.DataFrame) -> str:
 
 def _refuse_too_few(features: pd.DataFrame) -> None:
     if (features["status"] == KEPT).sum() < 2:
-        raise InputError(
+        raise TooLittleData(
             f"Filtering left fewer than two of the {len(features):,} features (dropped: {count_dropped(features)}). "
             "Loosen that filter, or check the values and transform."
         )

@@ -1,12 +1,7 @@
 """Which features have too many gaps to keep, and what the user should hear of those and of the filled ones."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
-from anndata import AnnData
 
-from covgenes._prepare.counts import SWITCHED_OFF
 from covgenes.errors import InputError, examples, warn
 
 LEAST_MEASURED = 3  # values in a group, from which to fill the others
@@ -77,22 +72,3 @@ def warn_if_mostly_filled(is_filled: np.ndarray, samples: list[str], groups: np.
             "Remove those from the sample table.",
             "missing",
         )
-
-
-def of_kept(prepared: AnnData, column: str) -> pd.Series:
-    """A column of the table of features, such as `missing_share`, for those that the matrix holds."""
-    features = prepared.uns["features"]
-    return features.loc[features["status"] == "kept", column].set_axis(prepared.var_names)
-
-
-def are_switched_off(prepared: AnnData) -> np.ndarray:
-    return (of_kept(prepared, "low_counts") == SWITCHED_OFF).to_numpy()
-
-
-def filling_notes(prepared: AnnData) -> dict[str, Any]:
-    """For the provenance, if anything was filled: in how many features, and what share of each group's values."""
-    if "filled" not in prepared.layers:
-        return {}
-    is_filled, groups = prepared.layers["filled"], prepared.obs["group"].to_numpy()
-    shares = {str(group): float(is_filled[groups == group].mean()) for group in dict.fromkeys(groups)}
-    return {"filled": {"n_features": int(is_filled.any(axis=0).sum()), "shares": shares}}

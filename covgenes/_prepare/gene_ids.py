@@ -37,7 +37,7 @@ class Identified:
     ambiguous: dict[str, tuple[str, ...]]  # former symbols, and the several genes that have had each
 
     def symbol_to_show(self, ids: str) -> str:
-        """For a feature with these tab-joined ids; empty if the table has nothing to add to them."""
+        """Return the symbol for a feature with these tab-joined ids; empty if the table has nothing to add to them."""
         if "\t" not in ids and len(only := names_of(ids)) == 1:  # nearly every feature, so it is worth a short cut
             shown = BETWEEN_SYMBOLS.join(self.genes[only[0]].symbols) if only[0] in self.genes else ""
             return "" if shown == ids else shown
@@ -111,7 +111,10 @@ class _Table:
         return dict(zip(self._columns[SYMBOL], self._columns["orthologue"], strict=True))
 
     def current(self, names: set[str], rewritten: dict[str, str]) -> dict[str, Gene]:
-        """By symbol or accession. Some symbols, such as B3GAT1, look like accessions, so symbols go first."""
+        """Look names up by symbol or accession.
+
+        Some symbols, such as B3GAT1, look like accessions, so symbols go first.
+        """
         genes = {name: Gene((before,), SYMBOL) for name, before in rewritten.items() if before in self._symbols}
         genes |= {name: Gene((name,), SYMBOL) for name in names & self._symbols}
         others = [name for name in names if name not in genes and not name.startswith("ENS")]
@@ -146,7 +149,7 @@ def _before_r(name: str) -> str:
 
 
 def _are_entrez_ids(numbers: Collection[str], n_known: int) -> bool:
-    """Rather than numbers of rows or probes. Numbers that run nearly without gaps must all be known."""
+    """Tell Entrez ids from the numbers of rows or probes. Numbers that run nearly without gaps must all be known."""
     is_dense = 2 * len(numbers) > max(map(int, numbers), default=0)
     return n_known >= (1 if is_dense else _LEAST_OF_NUMBERS) * len(numbers)
 

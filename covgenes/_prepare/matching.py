@@ -14,6 +14,7 @@ from scipy import sparse
 from covgenes._core.garbage import paused_collector
 from covgenes._prepare.gene_ids import BETWEEN_SYMBOLS, distinct_ids
 from covgenes._prepare.links import BY_SPELLING, Link, Names, Way
+from covgenes._prepare.matrix import features_of
 from covgenes.collection import GeneSet, is_module_id
 from covgenes.io.ids import names_of
 
@@ -48,8 +49,8 @@ class Matcher:
 
     def __init__(self, prepared: AnnData, ignore_case: bool = False) -> None:
         self._var, self._ignore_case = prepared.var, ignore_case
-        self._genes, self._symbol_cells = (prepared.uns["features"][name].tolist() for name in ("genes", "symbol"))
-        self._own_ids = set(prepared.uns["features"]["feature"])
+        self._genes, self._symbol_cells = (features_of(prepared)[name].tolist() for name in ("genes", "symbol"))
+        self._own_ids = set(features_of(prepared)["feature"])
 
     @cached_property
     def ids(self) -> Names:
@@ -77,7 +78,7 @@ class Matcher:
 
     @paused_collector()
     def link(self, members: set[str]) -> tuple[dict[str, Link], list[str]]:
-        """By the features' ids; but where those are not of the members' kind, a feature's own symbol goes first."""
+        """Link members by the features' ids; where those are of another kind, a feature's own symbol goes first."""
         by_id, doubtful = self.ids.link(members)
         n_alike = sum(link.way in BY_SPELLING for link in by_id.values())
         if 2 * n_alike >= min(len(members), len(self.ids.of_id)) or not self._symbols:
@@ -112,7 +113,7 @@ class Matcher:
 
     @cached_property
     def _symbols(self) -> Names | None:
-        """None if they say no more than the ids do."""
+        """Return the features' symbols, or None if they say no more than the ids do."""
         pairs = zip(self._genes, self._symbol_cells, strict=True)
         others = ((ids, symbols) for ids, symbols in pairs if symbols not in ("", ids.replace("\t", BETWEEN_SYMBOLS)))
         if all(symbols == self.ids.identified.symbol_to_show(ids) for ids, symbols in others):
@@ -148,6 +149,6 @@ def _names_in(links: dict[str, Link]) -> set[str]:
 
 
 def _incidence(lengths: Sequence[int], columns: np.ndarray, width: int) -> sparse.csr_array:
-    """Its rows have these many of the columns each."""
+    """Return a matrix of 0 and 1 whose rows hold these many of the columns each."""
     starts = np.cumsum([0, *lengths])
     return sparse.csr_array((np.ones(len(columns), np.float32), columns, starts), (len(lengths), width))

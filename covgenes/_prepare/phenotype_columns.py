@@ -32,7 +32,10 @@ def without_words_for_missing(cells: pd.Series) -> pd.Series:
 
 
 def numbers_in(cells: pd.Series, is_typed: bool = False) -> pd.Series:
-    """By the matrix's rules, with NaN for words. Cells that `is_typed` were numbers before they became text."""
+    """Read numbers by the matrix's rules, with NaN for words.
+
+    Cells that `is_typed` were numbers before they became text.
+    """
     texts = list(filter(is_number, cells.unique()))
     # If every number has a comma, reading it the wrong way changes only their unit.
     delimiter = ";" if all("," in text for text in texts) else "\t"
@@ -62,7 +65,7 @@ def as_trait(name: str, cells: pd.Series, is_typed: bool) -> pd.Series:
 
 
 def holds_categories(name: str, cells: pd.Series, subjects: pd.Series | None) -> bool:
-    """For a covariate whose kind nobody has stated."""
+    """Guess whether a covariate holds categories, where nobody has stated its kind."""
     if not holds_numbers(cells):
         return True
     if subjects is not None and cells.groupby(subjects).nunique().max() == 1:

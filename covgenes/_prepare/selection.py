@@ -20,7 +20,7 @@ from covgenes._prepare.phenotype_columns import (
     without_words_for_missing,
 )
 from covgenes._resampling.design import Design
-from covgenes.errors import InputError, examples, nearest, warn
+from covgenes.errors import InputError, TooLittleData, examples, nearest, warn
 from covgenes.io.phenotypes import ColumnType, as_text, declared_types, spelt_as
 from covgenes.io.text.column_names import find_column
 from covgenes.settings import Contrast
@@ -60,7 +60,7 @@ class Selection:
 
 
 def design_of(table: pd.DataFrame, n_groups: int) -> Design:
-    """Of a table like a selection's."""
+    """Return the design of a table like a selection's."""
     sizes = [len(table)] if "trait" in table else np.bincount(table["group"], minlength=n_groups)
     return Design.of(sizes, table["block"], table.get("subject"), table.get("trait"))
 
@@ -78,15 +78,21 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
         _warn_of_lookalikes(levels, cells, name)
         chosen &= cells.isin(levels)
     if not chosen.any():
-        raise InputError("select: no sample meets all of its conditions.")
+        raise TooLittleData("select: no sample meets all of its conditions.")
     labels = spelt_as(_column(adata.obs, contrast.group_by, "group_by"), contrast.groups)
     types = _types(adata, contrast)
     if contrast.continuous:
         labels = without_words_for_missing(labels)
     else:
-        groups = _groups(
-            labels[chosen], contrast, types[contrast.group_by]["order"] if contrast.group_by in types else []
-        )
+        order = types[contrast.group_by]["order"] if contrast.group_by in types else []
+        try:
+            groups = _groups(labels[chosen], contrast, order)
+        except InputError as error:  # a group that only the selection lacks is no slip of the user's
+            is_in_study = set(contrast.groups) <= set(labels) and labels[labels != ""].nunique() > 1
+            is_lacking = labels[chosen & (labels != "")].nunique() < 2 or not set(contrast.groups) <= set(
+                labels[chosen]
+            )
+            raise TooLittleData(str(error)) if is_in_study and is_lacking else error from None
         chosen &= labels.isin([*groups, ""])
 
     ids = pd.Series(adata.obs.index.astype(str))
@@ -140,7 +146,7 @@ def _check_settings(contrast: Contrast) -> None:
 
 
 def _types(adata: AnnData, contrast: Contrast) -> dict[str, ColumnType]:
-    """By the names that the contrast uses, which may differ from the columns' in letter case."""
+    """Return the declared types by the contrast's names for the columns, which may differ in letter case."""
     declared, columns = declared_types(adata), list(map(str, adata.obs.columns))
     found = {name: find_column(name, columns, "the samples' phenotypes (covariates)") for name in contrast.covariates}
     found[contrast.group_by] = find_column(contrast.group_by, columns, "the samples' phenotypes (group_by)")

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from covgenes._resampling.design import Design
+from covgenes._resampling.winsorising import MAD_TO_SD
 
 _HUBER = 1.345
-_MAD_TO_SD = 1.4826
 _CELLS_AT_ONCE = 30_000  # few enough to stay in the processor's cache
 _STEPS = 20  # a fixed count, so that a feature's result does not depend on the features beside it
 
@@ -92,4 +92,4 @@ def location_errors(pulls: np.ndarray, bounds: np.ndarray, rng: np.random.Genera
 
 
 def _huber_limit(residuals: np.ndarray) -> np.ndarray:
-    return _HUBER * _MAD_TO_SD * np.median(np.abs(residuals), axis=1, keepdims=True)
+    return _HUBER * MAD_TO_SD * np.median(np.abs(residuals), axis=1, keepdims=True)

@@ -40,7 +40,7 @@ class Pool:
 
     @cached_property
     def standardized(self) -> np.ndarray:
-        """For the maximum statistic, which ignores units; single precision is enough for permutations."""
+        """Return the values for the maximum statistic, which ignores units; single precision is enough to permute."""
         spread = self.values.std(axis=1, keepdims=True)
         return (self.values / np.where(spread > 0, spread, 1)).astype(np.float32 if self.permuted else float)
 
@@ -61,7 +61,7 @@ class Pool:
         return with_offsets(self.values, self.shortfalls, self.bounds, members)
 
     def groups(self, members: np.ndarray) -> list[np.ndarray]:
-        """One set's groups as they are labelled, samples in rows."""
+        """Return one set's groups as they are labelled, with samples in rows."""
         return [group.T for group in alignment.split(self.values[members], self.bounds)]
 
     def as_labelled(self, sets: Sequence[np.ndarray]) -> "Batch":
@@ -82,7 +82,7 @@ class Traces(NamedTuple):
 
     @property
     def second(self) -> np.ndarray:
-        """tr V_k^2."""
+        """Return tr V_k^2."""
         return np.diagonal(self.products, axis1=-2, axis2=-1)
 
 
@@ -150,7 +150,7 @@ class Batch:
         return Traces.of(tables)
 
     def traces_of(self, rows: np.ndarray) -> Traces:
-        """Of other values than the pool's, for one set, as they are."""
+        """Return one set's traces from other values than the pool's, as they are."""
         none = np.zeros((len(rows), len(self.sizes)))
         return Traces.of(set_traces(rows, none, self.pool.bounds, [np.arange(len(rows))], self.orders, self.bounds)[0])
 

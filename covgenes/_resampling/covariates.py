@@ -3,7 +3,7 @@
 import numpy as np
 
 from covgenes._resampling.design import Design
-from covgenes.errors import InputError
+from covgenes.errors import InputError, TooLittleData
 
 
 def check_blocks(design: Design, name: str) -> None:
@@ -13,7 +13,7 @@ def check_blocks(design: Design, name: str) -> None:
 def check_covariates(design: Design, covariates: np.ndarray, name: str) -> None:
     rank = _check_separable(design, covariates, name)
     if rank > len(covariates) / 4:
-        raise InputError(
+        raise TooLittleData(
             f"{name} have {rank} effects to fit, more than a quarter of the {len(covariates)} samples; "
             "removing them would distort the covariances. Use fewer. If a column of categories is an amount, "
             "such as age, name it in numeric. The patient of a paired design "

@@ -95,7 +95,7 @@ class Design:
         return codes(self.blocks + (self.blocks.max() + 1) * np.where(has_several, self.units + 1, 0))
 
     def orders(self, seed: int, start: int, count: int) -> np.ndarray:
-        """One batch of relabellings. Each lists the rows that take the first row's label, the second's, ..."""
+        """Return one batch of relabellings. Each lists the rows that take the first row's label, the second's, ..."""
         strata = self.strata
         keys = np.random.default_rng([seed, start]).random((count, len(strata)))
         orders = np.empty(keys.shape, int)
@@ -118,7 +118,7 @@ class Design:
         return exp(sum(lgamma(n + 1) for n in alike)) / self.n_relabellings()
 
     def is_free(self) -> np.ndarray:
-        """Which rows can change their label at all."""
+        """Tell which rows can change their label at all."""
         return (np.count_nonzero(self._counts(), axis=1) > 1)[self.strata]
 
     def _counts(self) -> np.ndarray:

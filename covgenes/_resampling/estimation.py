@@ -15,7 +15,7 @@ _UNLIKELY = 0.001
 
 
 def stand_ins(methods: Sequence[Statistic]) -> dict[int, Statistic]:
-    """By row, the methods whose tails are fitted in place of those that have a step, or are dear."""
+    """Return, by row, the methods whose tails are fitted in place of those that have a step, or are dear."""
     return {
         row: replace(method, statistic=other, uses_maximum=False)
         for row, method in enumerate(methods)
@@ -24,7 +24,9 @@ def stand_ins(methods: Sequence[Statistic]) -> dict[int, Statistic]:
 
 
 class Tails:
-    """For tests as methods x sets. `goals` says after how many permutations each may first be estimated.
+    """It holds the largest permuted statistics of tests that are laid out as methods x sets.
+
+    `goals` says after how many permutations each may first be estimated.
 
     `observed` is the statistic whose tail is fitted. Where that `stands_in` for the test's own, its p-value is
     only an upper limit.

@@ -1,7 +1,7 @@
 """What a contrast's tests see: a matrix with one column for each row of the design."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Cells(Protocol):
-    """One donor's."""
+    """The cells of one donor, as far as the tests need them."""
 
     @property
     def shape(self) -> tuple[int, int]: ...
@@ -42,6 +42,7 @@ class Observations:
     tested: Sequence[np.ndarray] = ()
     random: Sequence[np.ndarray] = ()
     donors: Sequence[Cells] = ()
+    signs: Mapping[bytes, np.ndarray] = field(default_factory=dict)  # of modules' members, by the bytes of those
 
     @cached_property
     def values(self) -> np.ndarray:

@@ -97,7 +97,7 @@ def as_labelled(pool: Pool, sets: Sequence[np.ndarray], methods: Sequence[Statis
 def statistics(
     pool: Pool, sets: Sequence[np.ndarray], method: Statistic, orders: np.ndarray, bounds: np.ndarray
 ) -> np.ndarray:
-    """One method's statistics, as sets x labellings."""
+    """Return one method's statistics, as sets x labellings."""
     results = np.empty((len(sets), len(orders)))
     for _, indices, values in evaluate(pool, sets, [method], np.ones((1, len(sets)), bool), orders, bounds):
         results[indices] = values
@@ -145,7 +145,7 @@ class Tester(Generic[_Method]):
         return scores
 
     def is_open(self, scores: np.ndarray) -> np.ndarray:
-        """Which tests more permutations would refine."""
+        """Tell which tests more permutations would refine."""
         return (scores["status"] == OK) & (scores["exceeded"] < scores["stop_after"])
 
     def permute(

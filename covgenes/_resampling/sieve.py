@@ -195,7 +195,7 @@ def _pair(
     n1: int,
     n2: int,
 ) -> tuple[float, float]:
-    """One pair's difference of covariances and its variance, given the first group's means."""
+    """Return one pair's difference of covariances and its variance, given the first group's means."""
     c1 = c2 = q1 = q2 = load(masks, 0) * masks.dtype.type(0)
     a2, b2 = flat.dtype.type(a * (n1 / n2)), flat.dtype.type(b * (n1 / n2))
     for k in range(0, width, LANES):

@@ -156,7 +156,7 @@ def _from_sums(
     bounds: np.ndarray,
     tables: np.ndarray,
 ) -> None:
-    """From the group sums of the Gram matrix and of its squares, and its diagonal; centring adds correction terms."""
+    """Compute the traces from the group sums of the Gram matrix and of its squares; centring adds correction terms."""
     n_groups = len(bounds) - 1
     for k in range(n_groups):
         start, stop = np.uint64(bounds[k]), np.uint64(bounds[k + 1])  # unsigned indices need no check

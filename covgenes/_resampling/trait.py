@@ -33,7 +33,7 @@ def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 @kernel
 def _row_sums(gram: np.ndarray, pairs: np.ndarray, s: np.ndarray, along: np.ndarray) -> np.ndarray:
-    """With k the squares of the refitted Gram matrix, the sums of k, k s, k s^2 and k^2 s^2 along each row."""
+    """Return each row's sums of k, k s, k s^2 and k^2 s^2, where k holds the squares of the refitted Gram matrix."""
     sums = np.zeros((4, *s.shape))
     for b in range(len(s)):
         u, v, plain, by_s, by_s2, squares = s[b], along[b], sums[0, b], sums[1, b], sums[2, b], sums[3, b]

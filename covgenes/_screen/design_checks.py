@@ -7,13 +7,12 @@ from anndata import AnnData
 
 from covgenes._core import constants
 from covgenes._core.design import THIRDS
-from covgenes._prepare.contrast import group_sizes
+from covgenes._prepare.matrix import record_of
 from covgenes._resampling.observations import Observations
 from covgenes._screen import specific
 from covgenes._screen.task import Task
-from covgenes.errors import InputError, warn
+from covgenes.errors import InputError, TooLittleData, warn
 from covgenes.stats.arguments import check_groups, check_rows_left
-from covgenes.stats.coupling.method import COUPLING
 from covgenes.stats.method import DESIGNS, Method
 from covgenes.stats.whole_matrix import SPECIFIC
 
@@ -28,12 +27,9 @@ def check_task(prepared: AnnData, task: Task) -> None:
         )
     if task.testing.calibration == "permutation" and methods:
         _warn_of_few_relabellings(task, unit)
-    if COUPLING in task.methods and prepared.obs["block"].nunique() > 1:
-        warn(
-            "blocks has no effect on coupling or the gene tests, which permute nothing. A change in covariance that "
-            "a batch causes can be a hit there, so look at the column follows.",
-            "method_limit",
-        )
+    for method in task.methods:
+        if method.caveat and (caveat := method.caveat(record_of(prepared))):
+            warn(caveat, "method_limit")
     reason = specific.obstacle(task)
     if reason and task.methods == [SPECIFIC]:
         raise InputError(f"methods: {reason}")
@@ -43,16 +39,16 @@ def check_task(prepared: AnnData, task: Task) -> None:
 
 def check_sizes(prepared: AnnData, seen: Observations, methods: Sequence[Method], calibration: str) -> None:
     design, study, unit = seen.design, seen.study_design, seen.study_design.units
-    sizes = {f"Group {group!r}": size for group, size in group_sizes(prepared).items()}
+    sizes = {f"Group {group!r}": size for group, size in record_of(prepared).group_sizes.items()}
     if design.is_of_groups:
         check_groups(sizes, methods, calibration, unit)
         check_rows_left(dict(zip(sizes, design.sizes, strict=True)), methods)
         return
     for group, size in sizes.items():
         if size < study.least_in_group and not (study.has_trait and THIRDS[1] in group):
-            raise InputError(f"{group} has {size} {study.unit}(s), and at least {study.least_in_group} are needed.")
+            raise TooLittleData(f"{group} has {size} {study.unit}(s), and at least {study.least_in_group} are needed.")
     if (n_units := design.units.max() + 1) < 4:
-        raise InputError(f"There are {n_units} {unit} to compare, and at least 4 are needed.")
+        raise TooLittleData(f"There are {n_units} {unit} to compare, and at least 4 are needed.")
     if len(design.labels) > constants.MAX_SAMPLES:
         raise InputError(
             f"{len(design.labels):,} {unit} are over the limit of {constants.MAX_SAMPLES:,}. Select fewer."

@@ -9,38 +9,35 @@ import pandas as pd
 from anndata import AnnData
 
 from covgenes._core import shipped
-from covgenes._core.constants import LEANING
+from covgenes._core.constants import FLOPS_PER_SECOND, LEANING
 from covgenes._core.false_discoveries import benjamini_hochberg
 from covgenes._core.overlap import representatives
 from covgenes._core.progress import stage
 from covgenes._modules import finding, naming
 from covgenes._modules.neighbours import Neighbours
-from covgenes._prepare.contrast import gene_names
-from covgenes._prepare.gaps import are_switched_off, of_kept
 from covgenes._prepare.matching import Matcher
+from covgenes._prepare.matrix import are_switched_off, gene_names, of_kept, record_of
 from covgenes._prepare.set_readings import settle
 from covgenes._resampling.blas import serial_blas
 from covgenes._screen.design_checks import check_sizes
 from covgenes._screen.exchangeable_rows import observe
 from covgenes.collection import Collection, GeneSet, module_id
-from covgenes.errors import InputError, collect_warnings, warn
+from covgenes.errors import TooLittleData, collect_warnings, warn
 from covgenes.io import read_collections
-from covgenes.stats.coupling.comparison import Comparison
+from covgenes.settings import Testing
+from covgenes.stats.coupling.comparison import Differences
 from covgenes.stats.coupling.method import COUPLING, coupled
 from covgenes.stats.coupling.pooling import Pooled
 
 _HUBS_IN_A_NAME = 3
 _VAGUE = 1_500  # members; a larger term, such as "cytoplasm", says nothing
-_PRODUCTS_PER_SECOND = 2e10
 _SMALL_SHARE = 0.25  # of the samples
 
 
 def discover(
     prepared: AnnData,
     collections: Sequence[Collection],
-    min_size: int,
-    max_size: int | None,
-    ignore_case: bool,
+    testing: Testing,
     threads: int,
     progress: TextIO | None = None,
 ) -> dict[str, pd.DataFrame]:
@@ -51,34 +48,34 @@ def discover(
         comparing = coupled(seen)
         genes = pd.factorize(gene_names(prepared.var))[0]
         filled = prepared.layers["filled"].mean(axis=0) if "filled" in prepared.layers else None
-        found = finding.find(comparing.pooled, genes, min_size, max_size, threads, filled)
+        found = finding.find(comparing.pooled, genes, testing.min_size, testing.max_size, threads, filled)
         tests = comparing.of_features(found.partners.weights())
     if not found.modules:
         message = (
-            f"No module was found: no {min_size} or more features are correlated beyond chance in these samples. "
+            f"No module was found: no {testing.min_size} or more features are correlated beyond chance. "
             "More samples, fewer noisy features or a lower min_size may help."
         )
         if all(collection.is_to_be_found for collection in collections):
-            raise InputError(f"Contrast {prepared.uns['contrast']!r}: {message}")
+            raise TooLittleData(message)
         warn(message, "untested")
-    sides = seen.study_design.sides(prepared.uns["groups"])
-    _warn_of_small_groups(sides, comparing.sides.worth)
-    annotated = _annotated(prepared, collections, ignore_case) if found.modules else []
+    sides = seen.study_design.sides(record_of(prepared).groups)
+    _warn_of_small_groups(sides, comparing.sides.effective_size)
+    annotated = _annotated(prepared, collections, testing.ignore_case) if found.modules else []
     modules = _module_table(prepared, found.modules, annotated, comparing.pooled)
     tables = {"modules": modules, "gene_tests": _gene_table(prepared, tests, found.partners, sides, modules)}
-    return {name: table.assign(contrast=prepared.uns["contrast"]) for name, table in tables.items()}
+    return {name: table.assign(contrast=record_of(prepared).name) for name, table in tables.items()}
 
 
 def seconds_to_discover(n_rows: int, n_features: int) -> float:
-    """Roughly, on one core. Choosing among a pair's correlations costs as much as 500 samples' products."""
-    return (n_rows + 500) * n_features**2 / _PRODUCTS_PER_SECOND
+    """Forecast the time on one core. Choosing among a pair's correlations costs as much as 500 samples' products."""
+    return 2.5 * (n_rows + 500) * n_features**2 / FLOPS_PER_SECOND
 
 
-def _warn_of_small_groups(sides: Sequence[str], worth: np.ndarray) -> None:
-    if worth.min() < _SMALL_SHARE * worth.sum() * 2 / len(worth):
+def _warn_of_small_groups(sides: Sequence[str], effective_size: np.ndarray) -> None:
+    if effective_size.min() < _SMALL_SHARE * effective_size.sum() * 2 / len(effective_size):
         warn(
             f"Modules are found in all samples together, so one that exists only in the small group "
-            f"{sides[int(worth.argmin())]!r} may be missed.",
+            f"{sides[int(effective_size.argmin())]!r} may be missed.",
             "method_limit",
         )
 
@@ -145,9 +142,12 @@ def _own_or_partners(shares: np.ndarray, partners: Neighbours) -> np.ndarray:
 
 
 def _gene_table(
-    prepared: AnnData, tests: Comparison, partners: Neighbours, sides: Sequence[str], modules: pd.DataFrame
+    prepared: AnnData, tests: Differences, partners: Neighbours, sides: Sequence[str], modules: pd.DataFrame
 ) -> pd.DataFrame:
-    """Most significant first. The levels are left out: partners are chosen for being correlated."""
+    """Tabulate the gene tests, most significant first.
+
+    The levels are left out: partners are chosen for being correlated.
+    """
     found, names, labels = tests.table(), gene_names(prepared.var).to_numpy(), np.array(sides, object)
     is_partner = partners.correlations != 0
     pvalues = found["pvalue"].where(is_partner.any(axis=1))

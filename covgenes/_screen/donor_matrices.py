@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from covgenes._core.constants import FLOPS_PER_SECOND
 from covgenes._prepare.cells import Donor
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.observations import Observations
@@ -14,7 +15,6 @@ _SIZES = np.array([2, 5, 10, 20, 40, 80, 160, 320, 640])
 _POOL = 2_000  # genes from which the random sets are drawn; the work grows with its square
 _VALUES_AT_ONCE = 50_000_000
 _MOST_VALUES = 200_000_000
-_PRODUCTS_PER_SECOND = 1.2e10
 
 
 def check_size(n_donors: int, n_sets: int) -> None:
@@ -38,7 +38,7 @@ def random_sets(n_features: int, sets: Sequence[np.ndarray]) -> list[np.ndarray]
 def seconds_to_compute(seen: Observations) -> float:
     assert seen.design.cells is not None
     n_pairs = _pairs_needed(seen.tested) + _pairs_needed(seen.random) / 2
-    return float(seen.design.cells.sum() * n_pairs / _PRODUCTS_PER_SECOND)
+    return float(4 * seen.design.cells.sum() * n_pairs / FLOPS_PER_SECOND)
 
 
 def _pairs_needed(sets: Sequence[np.ndarray]) -> float:
@@ -50,7 +50,7 @@ def _pairs_one_by_one(sets: Sequence[np.ndarray]) -> float:
 
 
 def coordinates(donors: Sequence[Donor], tested: Sequence[np.ndarray], random: Sequence[np.ndarray]) -> np.ndarray:
-    """For each set a square block, whose columns have the same inner products as the donors' matrices."""
+    """Return a square block for each set, whose columns have the same inner products as the donors' matrices."""
     with serial_blas():
         products = np.concatenate([inner_products(donors, tested, float), inner_products(donors, random, np.float32)])
         lengths, axes = np.linalg.eigh(products)
@@ -58,7 +58,7 @@ def coordinates(donors: Sequence[Donor], tested: Sequence[np.ndarray], random: S
 
 
 def inner_products(donors: Sequence[Donor], sets: Sequence[np.ndarray], precision: type) -> np.ndarray:
-    """Sets x donors x donors: the sum, over a set's pairs of genes, of two donors' covariances multiplied."""
+    """Return sets x donors x donors: the sum, over a set's pairs of genes, of two donors' covariances multiplied."""
     union = np.unique(np.concatenate(sets))
     if len(sets) > 1 and _pairs_one_by_one(sets) < len(union) ** 2 / 2:
         return np.concatenate([inner_products(donors, [members], precision) for members in sets])

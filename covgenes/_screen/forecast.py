@@ -17,7 +17,7 @@ _STRAGGLERS = 3
 _WORTH_A_TRIAL = 300  # seconds
 _SETS_TRIED, _PERMUTATIONS_TRIED, _TRIAL_SECONDS = 64, 256, 3.0
 _MARGINS = np.array([0.7, 1.5])
-_PRODUCTS_PER_SECOND, _FEATURES_FOR_A_SET = 3e9, 50  # in describing; a set costs that many features more than it has
+_FEATURES_FOR_A_SET = 50  # in describing; a set costs that many features more than it has
 
 
 def expected_seconds(task: Task) -> tuple[float, float]:
@@ -39,7 +39,7 @@ def expected_seconds(task: Task) -> tuple[float, float]:
 
 def seconds_to_describe(task: Task, places: np.ndarray) -> float:
     features = sum(len(task.members[place]) + _FEATURES_FOR_A_SET for place in places)
-    return features * len(task.design.labels) ** 2 / _PRODUCTS_PER_SECOND
+    return 16 * features * len(task.design.labels) ** 2 / constants.FLOPS_PER_SECOND
 
 
 def seconds_for_specific(task: Task) -> float:

@@ -9,7 +9,7 @@ _N_RANDOM = 200
 
 
 def mean_shifts(squared: np.ndarray, sets: Sequence[np.ndarray]) -> pd.DataFrame:
-    """From the features' squared shifts: each set's shift, and its percentile among random sets of its size."""
+    """Return each set's shift in mean, and its percentile among random sets of its size."""
     sums, sizes = np.array([squared[members].sum() for members in sets]), np.array([len(members) for members in sets])
     rng = np.random.default_rng(0)
     n_below = sum(rng.permutation(squared).cumsum()[sizes - 1] < sums for _ in range(_N_RANDOM))

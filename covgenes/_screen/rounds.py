@@ -42,7 +42,7 @@ def run_shard(
     threads: int = 1,
     progress: TextIO | None = None,
 ) -> Part:
-    """One shard of round `number` (from 0), given the parts of all earlier rounds."""
+    """Run one shard of round `number` (from 0), given the parts of all earlier rounds."""
     tester, scores = task.tester, merge(task, earlier)
     ends, goals = plan_round(task, scores, number)
     wanted = (ends > scores["drawn"]) | (number == 0)
@@ -55,7 +55,7 @@ def run_shard(
     costs, start = seconds_per_permutation(tester, sets), part["drawn"].copy()
 
     def seconds_left() -> float:
-        """By the model of costs, if exceedances keep their rate."""
+        """Forecast the time by the model of costs, if exceedances keep their rate."""
         to_stop = part["drawn"] + (part["stop_after"] - part["exceeded"]) * (part["used"] + 2) / (part["exceeded"] + 1)
         is_live = wanted & tester.is_open(part) & ~is_estimate(part)
         left = np.where(part["drawn"], is_live * (np.minimum(np.minimum(ends, goals), to_stop) - part["drawn"]), ends)

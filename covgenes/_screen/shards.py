@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from covgenes._core.constants import FLOPS_PER_SECOND
 from covgenes._resampling.maximum import plan_sharing
 from covgenes._resampling.sequential import Tester
 from covgenes.stats.method import Method
 
-_FLOPS_PER_SECOND = 5e10  # of one core, roughly, in these kernels
 _FLOPS_PER_SET = 30_000  # bookkeeping
 _DEAR = 1e-4  # seconds a permutation; a dearer test is estimated sooner
 _IN_REACH = 0.02  # of the maxima, for a method that computes only those that could matter
@@ -36,7 +36,7 @@ def _seconds(tester: Tester, methods: Sequence[Method], p: np.ndarray, pairs: np
     looked_at = [_IN_REACH if method.tail_statistic else 1 for method in methods if method.uses_maximum]
     flops += 2 * n * n_contrasts * (pairs + 16 * p) * max(looked_at, default=0)
     flops += sum(method.extra_flops(p, n) for method in methods if method.extra_flops)
-    return flops / _FLOPS_PER_SECOND
+    return flops / FLOPS_PER_SECOND
 
 
 def allowances(tester: Tester, sets: Sequence[np.ndarray], max_permutations: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Split a contrast's filtered matrix by phenotype and gene set."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,18 @@ from anndata import AnnData
 from covgenes._checks import evidence
 from covgenes._checks.table import run_checks
 from covgenes._core import constants, shipped
+from covgenes._core.record import CollectionRecord, ContrastRecord
 from covgenes._prepare.match_messages import report_matches
 from covgenes._prepare.matching import WHOLE_MATRIX, Matched, Matcher
+from covgenes._prepare.matrix import features_of, record_of
 from covgenes._prepare.set_readings import settle
+from covgenes._screen import specific
 from covgenes._screen.design_checks import check_task
+from covgenes._screen.design_sentences import design_sentences
 from covgenes._screen.exchangeable_rows import observe
 from covgenes._screen.task import Task
 from covgenes.collection import MODULES, Collection, GeneSet, module_id
-from covgenes.errors import InputError, warn
+from covgenes.errors import InputError, TooLittleData, warn
 from covgenes.methods import check_names
 from covgenes.settings import Testing
 
@@ -35,14 +39,13 @@ class Split:
 
     task: Task
     rows: pd.DataFrame
-    matched: dict[str, float]  # the share of each collection's members that the study has
-    ways: dict[str, dict[str, int]]  # how many of them were matched in each way
+    record: ContrastRecord
 
 
 def split(
     prepared: AnnData, collections: Sequence[Collection], testing: Testing, modules: pd.DataFrame | None = None
 ) -> Split:
-    """With no collection, the whole matrix is one set.
+    """Match the sets to the features. With no collection, the whole matrix is one set.
 
     `modules` are from `discover`. Until they are found, one set stands in for them, so that all else can be checked.
     """
@@ -50,12 +53,12 @@ def split(
     matcher = Matcher(prepared, testing.ignore_case)
     listed = settle(matcher, [collection for collection in collections if not collection.is_to_be_found])
     if (n_sets := sum(len(collection.sets) for collection in listed)) > constants.MAX_SETS:
-        raise InputError(f"gene_sets: {n_sets:,} sets are over the limit of {constants.MAX_SETS:,}. Give fewer.")
+        raise TooLittleData(f"gene_sets: {n_sets:,} sets are over the limit of {constants.MAX_SETS:,}. Give fewer.")
     matches = [(collection, matcher.match(collection.sets)) for collection in listed]
     if listed:
         report_matches(matcher, listed, [matched for _, matched in matches])
     if not collections:
-        whole = Matched([np.arange(prepared.n_vars)], np.array([len(prepared.uns["features"])]), 1.0)
+        whole = Matched([np.arange(prepared.n_vars)], np.array([len(features_of(prepared))]), 1.0)
         matches = [(Collection(WHOLE_MATRIX, [GeneSet(WHOLE_MATRIX, "all kept features", ())]), whole)]
     elif any(collection.is_to_be_found for collection in collections) and (modules is None or len(modules)):
         matches.insert(0, _of_modules(prepared, modules, testing.min_size))
@@ -75,16 +78,40 @@ def split(
     _report_losses(table)
     copies = np.bincount(table["tested"][table["tested"] >= 0])
     of_modules = [collection.is_of_modules for collection, _ in matches]
-    task = Task(observe(prepared, sets), sets, np.array([n for n, _ in places]), copies, testing, of_modules)
+    seen = replace(observe(prepared, sets), signs=_signs(prepared, modules))
+    task = Task(seen, sets, np.array([n for n, _ in places]), copies, testing, of_modules)
     check_task(prepared, task)
     own = {
         collection.name: [members for members in matched.columns if len(members) >= testing.min_size]
         for collection, matched in matches
         if collection in listed and collection.name not in shipped.NAMES
     }
-    run_checks(evidence.Sets(own, prepared.X, prepared.obs["group"].to_numpy()))
-    shares = {collection.name: matched.share_of_members for collection, matched in matches}
-    return Split(task, table, shares, {collection.name: matched.ways for collection, matched in matches})
+    checks = run_checks(evidence.Sets(own, prepared.X, prepared.obs["group"].to_numpy()))
+    described = {
+        collection.name: CollectionRecord(
+            collection.release,
+            matched.share_of_members,
+            matched.ways,
+            table["status"][table["collection"] == collection.name].value_counts().to_dict(),
+            [method.name for method in task.methods if task.takes(method)[number]],
+            is_found=collection.name == MODULES and collection not in listed,
+        )
+        for number, (collection, matched) in enumerate(matches)
+    }
+    return Split(task, table, _completed(prepared, task, dict(sorted(described.items()))).noting(checks=checks))
+
+
+def _completed(prepared: AnnData, task: Task, collections: dict[str, CollectionRecord]) -> ContrastRecord:
+    return replace(
+        record_of(prepared),
+        design_sentences=design_sentences(prepared, task.observations),
+        least_pvalue=task.design.least_pvalue(),
+        collections=collections,
+        methods=[method.name for method in task.methods],
+        calibration=task.testing.calibration,
+        takes_shortcuts=task.takes_shortcuts,
+        specific_obstacle=specific.obstacle(task),
+    )
 
 
 def _of_modules(prepared: AnnData, modules: pd.DataFrame | None, min_size: int) -> tuple[Collection, Matched]:
@@ -95,6 +122,14 @@ def _of_modules(prepared: AnnData, modules: pd.DataFrame | None, min_size: int) 
     columns = [np.sort(own.to_numpy()) for own in by_module.values()]
     sets = [GeneSet(set_id, name, ()) for set_id, name in by_module]
     return Collection(MODULES, sets), Matched(columns, np.array(list(map(len, columns))), 1.0)
+
+
+def _signs(prepared: AnnData, modules: pd.DataFrame | None) -> dict[bytes, np.ndarray]:
+    """The search has given each member its sign, so that the tests need not pool the rows again."""
+    if modules is None or modules.empty:
+        return {}
+    members = modules.assign(column=prepared.var_names.get_indexer(modules["feature"])).sort_values("column")
+    return {own["column"].to_numpy().tobytes(): own["sign"].to_numpy(float) for _, own in members.groupby("set_id")}
 
 
 def _status(n_features: int, n_in_study: int, testing: Testing) -> str:

@@ -14,9 +14,8 @@ from covgenes._core.design import StudyDesign
 from covgenes._resampling.design import Design
 from covgenes._resampling.observations import Cells, Observations
 from covgenes._resampling.sequential import OK, Tester
-from covgenes.methods import choose
+from covgenes.methods import METHODS, choose
 from covgenes.settings import Testing
-from covgenes.stats.coupling.method import COUPLING
 from covgenes.stats.method import Method
 from covgenes.stats.replicates import for_subjects
 
@@ -51,31 +50,35 @@ class Task:
 
     @cached_property
     def methods(self) -> list[Method]:
-        """Those that the settings name, or else the default of each collection."""
+        """Return the methods that the settings name, or else the default of each collection."""
         chosen = partial(choose, n_groups=len(self.design.sizes), kind=self.study_design.kind)
-        defaults = [COUPLING.name] * any(self.of_modules) + [chosen(None)[0].name] * (not all(self.of_modules))
+        for_modules = [name for name, method in METHODS.items() if method.is_for_modules]
+        defaults = for_modules * any(self.of_modules) + [chosen(None)[0].name] * (not all(self.of_modules))
         return chosen(self.testing.methods or defaults, weights=self.testing.weights)
 
     def takes(self, method: Method) -> np.ndarray:
-        """For each collection, whether this method tests it."""
-        return bool(self.testing.methods) | (np.array(self.of_modules) == (method.name == COUPLING.name))
+        """Tell for each collection whether this method tests it."""
+        return bool(self.testing.methods) | (np.array(self.of_modules) == method.is_for_modules)
 
     @cached_property
     def permuted(self) -> np.ndarray:
         """The places of the sets that the `tester` is for."""
         return np.flatnonzero(np.any([self.takes(method)[self.collections] for method in self.tester.methods], axis=0))
 
+    @property
+    def takes_shortcuts(self) -> bool:
+        estimates = self.testing.calibration == "permutation" and self.testing.small_pvalues == "estimate"
+        return estimates and self.design.is_cohort
+
     @cached_property
     def tester(self) -> Tester:
-        """Of the methods that permute."""
+        """Return the tester of the methods that permute."""
         methods, n_views = [method for method in self.methods if not method.whole_matrix], self.observations.n_views
-        takes_shortcuts = self.testing.calibration == "permutation" and self.testing.small_pvalues == "estimate"
-        takes_shortcuts = takes_shortcuts and self.design.is_cohort
-        if takes_shortcuts and self.design.is_even:
+        if self.takes_shortcuts and self.design.is_even:
             methods = [method.shortcut or method for method in methods]
         if self.observations.has_repeats:
             methods = [for_subjects(method, n_views) for method in methods]
-        return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER, takes_shortcuts)
+        return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER, self.takes_shortcuts)
 
     def pvalues(self, scores: np.ndarray) -> np.ndarray:
         pvalues = scores["asymptotic"] if self.testing.calibration == "asymptotic" else self.tester.pvalues(scores)
@@ -84,6 +87,7 @@ class Task:
     def save(self, path: Path) -> None:
         seen = self.observations
         settings = {"testing": asdict(self.testing), "names": seen.names, "shape": [seen.n_features, seen.n_views]}
+        signs = [seen.signs.get(members.tobytes(), np.zeros(len(members))) for members in self.members]
         with path.open("wb") as file:
             np.savez(
                 file,
@@ -91,6 +95,7 @@ class Task:
                 collections=self.collections,
                 copies=self.copies,
                 of_modules=self.of_modules,
+                signs=np.concatenate(signs).astype(np.int8),
                 settings=json.dumps(settings),
                 **_packed([*self.members, *seen.random]),
                 **{name: part for name, part in vars(self.design).items() if part is not None},
@@ -106,8 +111,10 @@ class Task:
         design = Design(**{field.name: stored[field.name] for field in fields(Design) if field.name in stored})
         n_features, n_views = settings["shape"]
         members, random, testing = sets[:n_sets], sets[n_sets:], Testing(**settings["testing"])
+        each = zip(members, np.split(stored["signs"].astype(float), stored["ends"][: n_sets - 1]), strict=True)
+        signs = {own.tobytes(): known for own, known in each if known.any()}
         seen = Observations(
-            design, settings["names"], n_features, lambda: stored["values"], n_views, members, random, donors
+            design, settings["names"], n_features, lambda: stored["values"], n_views, members, random, donors, signs
         )
         return cls(seen, members, stored["collections"], stored["copies"], testing, stored["of_modules"].tolist())
 

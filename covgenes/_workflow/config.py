@@ -14,7 +14,7 @@ from covgenes._core import constants, shipped
 from covgenes._core.schema import checked, default_of
 from covgenes.collection import MODULES
 from covgenes.errors import InputError
-from covgenes.settings import Comparison, Contrast, GeneSetFiles, StudyFiles
+from covgenes.settings import Analysis, Contrast, GeneSetFiles, StudyFiles
 
 _DECLARES_PHENOTYPES = re.compile(r"(?:\.h5ad|\.gct|series_matrix\.txt)(?:\.gz)?$", re.IGNORECASE)
 
@@ -111,7 +111,7 @@ class Config:
     def finds_modules(self) -> bool:
         return MODULES in self["gene_sets"]
 
-    def comparisons(self) -> list[Comparison]:
+    def comparisons(self) -> list[Analysis]:
         return settings.comparisons(self.values)
 
 

@@ -17,8 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from covgenes._workflow import locking
-from covgenes._workflow.workers import job_script
+from covgenes._workflow import channel, locking
 
 # The package's folder is searched last, for a checkout that is not installed.
 _START = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import main; main(int(sys.argv[2]))"
@@ -33,7 +32,7 @@ class Driver:
     def go(self, arguments: Sequence[str], environment: Mapping[str, str], lock: int) -> None:
         """Snakemake holds the folder's lock too, until it has cancelled its jobs if this process is killed."""
         with suppress(OSError):  # it could not start, and its messages will say why
-            job_script.send(self._connection, [arguments, environment], [lock])
+            channel.send(self._connection, [arguments, environment], [lock])
 
     def let_go(self) -> None:
         """Snakemake stops when the connection closes, and its local jobs when no one reads their messages.
@@ -100,7 +99,7 @@ def main(descriptor: int) -> None:
 
     gc.freeze()
     gc.enable()
-    (arguments, environment), [lock] = job_script.receive(connection)
+    (arguments, environment), [lock] = channel.receive(connection)
     threading.Thread(target=_stop_with, args=[connection, lock, threading.get_ident()], daemon=True).start()
     os.environ.update(environment)
     sys.argv = ["snakemake", *arguments]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from covgenes._workflow.workers.job_script import ERROR
+from covgenes._workflow.channel import ERROR
 from covgenes.errors import InputError
 
 _MORE = "give Snakemake --set-resources RULE:"

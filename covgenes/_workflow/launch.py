@@ -18,15 +18,16 @@ import yaml
 from covgenes._core import layout, staleness
 from covgenes._export import exports
 from covgenes._workflow import failures, locking
+from covgenes._workflow.channel import ERROR
 from covgenes._workflow.config import Config
 from covgenes._workflow.driver import Driver
 from covgenes._workflow.workers.fork_server import ForkServer, warm_up
-from covgenes._workflow.workers.job_script import ERROR
 from covgenes.errors import InputError
 
 STUDY = "work/study.h5ad"  # what the rule `load` makes
 _CHATTER = re.compile(
     r"\s*$|\[\w+ \w+ +\d+ [\d:]+ \d+\]$|Select jobs|Execute \d|Finished jobid|Using |Assuming |Building DAG"
+    r"|RuleException:$|CalledProcessError in file|Command 'set -euo pipefail|Exiting because a job execution failed"
     r"|Elapsed time|Provided |Rules claiming|Conda environments|Complete log|Job stats|job +count$|-[- ]+$|\w+ +\d+$"
 )
 _SECONDS_BETWEEN_REAPINGS = 0.2
@@ -65,7 +66,7 @@ def launch(
     announce: bool,
     only_load: bool = False,
 ) -> list[str] | None:
-    """None if the workflow succeeded, and otherwise the causes of its failure, as far as they are known.
+    """Run the workflow. Return None if it succeeded, and otherwise the known causes of its failure.
 
     With `brief`, Snakemake shows progress and errors but not its routine. With `announce`, the workflow says what
     it will test. With `only_load` it stops once the study is read, and its config is not kept as the run's.

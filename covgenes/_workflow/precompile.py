@@ -10,7 +10,7 @@ def compile_all() -> None:
     import numpy as np
 
     from covgenes._explain.drivers import find_drivers
-    from covgenes._explain.leave_one_out import weakest
+    from covgenes._explain.sensitivity.leave_one_out import weakest
     from covgenes._resampling.batch import Pool
     from covgenes._resampling.blas import serial_blas
     from covgenes._resampling.design import Design

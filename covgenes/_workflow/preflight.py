@@ -1,18 +1,18 @@
 """Read everything that a run would, and test nothing."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from anndata import AnnData
 
-from covgenes._prepare.contrast import prepare, refuse_too_large
+from covgenes._messages.plan import Planned
+from covgenes._pipeline import ContrastRun, Discovery
+from covgenes._prepare.contrast import refuse_too_large
 from covgenes._prepare.selection import groups_of
-from covgenes._screen.notes import take_notes
-from covgenes._screen.splitting import split
+from covgenes._workflow import left_out
 from covgenes._workflow.config import Config
-from covgenes._workflow.workers.memory import Memory
-from covgenes.errors import InputError, noting_warnings
+from covgenes._workflow.memory import Memory
+from covgenes.errors import InputError, TooLittleData, noting_warnings
 from covgenes.io import load_study, read_collections
 from covgenes.methods import check_names
 from covgenes.settings import Contrast
@@ -48,8 +48,8 @@ def _with_contrasts(config: Config, contrasts: list[dict[str, Any]]) -> Config:
     return replace(config, values=config.values | {"contrasts": contrasts})
 
 
-def check(config: Config, memory: Memory) -> tuple[Config, list[dict[str, Any]]]:
-    """The config with the groups of its pairwise contrasts listed, and the notes on every contrast."""
+def check(config: Config, memory: Memory) -> tuple[Config, list[Planned], dict[str, str]]:
+    """Return the config with its pairwise groups listed, the contrasts' plans, and why any contrast is left out."""
     check_methods(config)
 
     def check_sizes(study: AnnData) -> None:
@@ -59,17 +59,22 @@ def check(config: Config, memory: Memory) -> tuple[Config, list[dict[str, Any]]]
     with noting_warnings() as of_inputs:
         study = memory.once("study", config.study(), lambda: load_study(**config.study(), check=check_sizes))
         collections = memory.once("collections", config.gene_sets(), lambda: read_collections(**config.gene_sets()))
-    config = with_pairwise_groups(config, study)
-    notes = []
-    for comparison in config.comparisons():
+    config, plans, reasons = with_pairwise_groups(config, study), [], {}
+    for analysis in config.comparisons():
         try:
-            with noting_warnings() as own:
-                settings = config.study() | comparison.pick("contrast", "preprocessing")
-                preparing = partial(prepare, study, comparison.contrast, comparison.preprocessing)
-                prepared = memory.once("prepared", settings, preparing)
-                settings |= config.gene_sets() | comparison.pick("testing") | {"modules": []}
-                plan = memory.once("plan", settings, partial(split, prepared, collections, comparison.testing))
+            plans.append(_planned(ContrastRun(analysis, study, collections, of_inputs), config, memory))
+        except TooLittleData as error:
+            reasons[analysis.contrast.name] = str(error)
         except InputError as error:
-            raise InputError(f"contrast {comparison.contrast.name!r}: {error}") from None
-        notes.append(take_notes(prepared, collections, plan, of_inputs | own))
-    return config, notes
+            raise InputError(f"contrast {analysis.contrast.name!r}: {error}") from None
+    left_out.refuse_if_all(reasons, len(plans) + len(reasons))
+    return config, plans, reasons
+
+
+def _planned(run: ContrastRun, config: Config, memory: Memory) -> Planned:
+    """Plan without the modules, which take long to find. The memory spares the run's jobs this work."""
+    settings, run.discovery = config.study() | run.analysis.pick("contrast", "preprocessing"), Discovery({}, {})
+    run.prepared = memory.once("prepared", settings, lambda: run.prepared)
+    settings |= config.gene_sets() | run.analysis.pick("testing")
+    run.plan = memory.once("plan", settings | {"modules": []}, lambda: run.plan)
+    return Planned(run.plan.record, memory.once(f"forecast of {run.plan.record.name}", settings, run.expected_seconds))

@@ -1,16 +1,18 @@
 """What each rule asks a cluster for: megabytes and minutes, from what its input holds, times the attempt."""
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from covgenes._core import constants
+from covgenes._workflow.left_out import reason_in
 from covgenes._workflow.sizes import cells_of_donors, size_of
 
 if TYPE_CHECKING:
     from covgenes._screen.task import Task
-    from covgenes.settings import Comparison
+    from covgenes.settings import Analysis
 
 MAX_MINUTES = 24 * 60  # many partitions refuse more
 _PYTHON_MB = 600
@@ -18,10 +20,11 @@ _KB_PER_SAMPLE = 3  # its phenotypes, as text
 _CELLS_MB = 800  # the blocks in which cells are worked through
 _NAMING_MB = 400  # the built-in collections
 _MANY_DONORS, _MANY_SETS = 1_000, 10_000  # where the true numbers are not known yet
-_PRODUCTS_PER_SECOND = 5e9  # of a slow core
+_SLOW_CORE = constants.FLOPS_PER_SECOND / 10  # products in a second
 _RETESTS = 1_500  # what a hit's p-value without a sample, its drivers and its random sets cost, in permutations
 # The survey of random sets and the set-specific test's background cost this many permutations of such a set.
 _RANDOM_TESTS, _RANDOM_SIZE = 200_000, 64
+_NO_WORK = {"workload": defaultdict(float), "expected_seconds": [0, 0]}  # for a contrast that is left out
 
 
 def workload(task: "Task") -> dict[str, float]:
@@ -52,7 +55,7 @@ def memory_to_read(layer: str | None) -> Callable[..., int]:
     return lambda wildcards, input, attempt: _memory(attempt, mb_to_read(input, layer))
 
 
-def memory_to_filter(contrasts: Mapping[str, "Comparison"]) -> Callable[..., int]:
+def memory_to_filter(contrasts: Mapping[str, "Analysis"]) -> Callable[..., int]:
     def memory(wildcards: Any, input: Any, attempt: int) -> int:
         """The study as it is stored, and copies of the part that becomes dense: its samples, or its donors."""
         contrast, (rows, columns) = contrasts[wildcards.contrast].contrast, size_of(input.study).shape
@@ -83,13 +86,13 @@ def memory_to_compile(wildcards: Any, attempt: int) -> int:
 
 def memory_to_test(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """Each thread holds a few matrices of samples x samples."""
-    task_mb, gram_mb = Path(input.task).stat().st_size / 1e6, 8 * _notes(input)["workload"]["n_samples"] ** 2 / 1e6
+    task_mb, gram_mb = Path(input.task).stat().st_size / 1e6, 8 * _plan(input)["workload"]["n_samples"] ** 2 / 1e6
     return _memory(attempt, 10 * task_mb + threads * (150 + 2 * task_mb + 4 * gram_mb))
 
 
 def memory_to_adjust(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """It also holds the filtered matrix and, if every set is a hit, a row for each member of each."""
-    more_mb = _notes(input)["workload"]["n_members"] * 1e-3 + 4 * Path(input.filtered).stat().st_size / 1e6
+    more_mb = _plan(input)["workload"]["n_members"] * 1e-3 + 4 * Path(input.filtered).stat().st_size / 1e6
     return memory_to_test(wildcards, input, threads, attempt) + round(attempt * more_mb)
 
 
@@ -108,34 +111,34 @@ def minutes_to_read(layer: str | None) -> Callable[..., int]:
 def minutes_to_split(wildcards: Any, input: Any, attempt: int) -> int:
     """With cells, this step multiplies up to every pair of genes in every cell."""
     n_genes, n_cells = size_of(input.filtered).shape[1], sum(cells_of_donors(input.filtered))
-    return _minutes(attempt, 3 * input.size_mb + n_cells * n_genes**2 / _PRODUCTS_PER_SECOND)
+    return _minutes(attempt, 3 * input.size_mb + n_cells * n_genes**2 / _SLOW_CORE)
 
 
 def minutes_for_modules(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """This step multiplies every pair of features."""
     n_rows, n_features = size_of(input.filtered).shape
-    return _minutes(attempt, 3 * input.size_mb + (n_rows + 300) * n_features**2 / _PRODUCTS_PER_SECOND / threads)
+    return _minutes(attempt, 3 * input.size_mb + (n_rows + 300) * n_features**2 / _SLOW_CORE / threads)
 
 
 def minutes_to_test(n_shards: int) -> Callable[..., int]:
     def minutes(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
         """Twice a shard's part of the work if many sets differ. No set is divided between shards."""
-        notes = _notes(input)
-        share = max(1 / n_shards, notes["workload"]["largest_share"])
-        return _minutes(attempt, 2 * share * notes["expected_seconds"][1] / threads)
+        plan = _plan(input)
+        share = max(1 / n_shards, plan["workload"]["largest_share"])
+        return _minutes(attempt, 2 * share * plan["expected_seconds"][1] / threads)
 
     return minutes
 
 
 def minutes_to_adjust(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """Twice what it takes if every set is a hit, when each is tested again without each sample."""
-    work = _notes(input)["workload"]
+    work = _plan(input)["workload"]
     seconds = (work["n_samples"] + _RETESTS) * work["seconds_per_permutation"] + work["background_seconds"]
     return _minutes(attempt, 2 * seconds / min(threads, 2))
 
 
-def _notes(input: Any) -> dict[str, Any]:
-    return json.loads(Path(input.notes).read_text(encoding="utf-8"))
+def _plan(input: Any) -> dict[str, Any]:
+    return _NO_WORK if reason_in(input.plan) else json.loads(Path(input.plan).read_bytes())
 
 
 def _memory(attempt: int, mb: float) -> int:

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from covgenes._workflow.left_out import reason_in
+
 _SAMPLED_BYTES = 2**21
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (OSError, EOFError, LookupError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -62,5 +64,7 @@ def cells_of_donors(filtered: str) -> list[int]:
     """How many cells each donor has in a contrast's filtered matrix; empty if its samples are not cells."""
     import h5py
 
+    if reason_in(filtered):
+        return []
     with Path(filtered).open("rb") as stream, h5py.File(stream) as file:
         return file["uns/donors/cells"][:].tolist() if "uns/donors" in file else []

@@ -1,4 +1,4 @@
-"""What the workflow's rules run: each step reads its input files, makes one call, and writes its outputs.
+"""What the workflow's rules run. Each step reads its input files, asks the pipeline for one stage, and saves that.
 
 Steps import what they need when they run, because a job may start a new Python.
 """
@@ -11,16 +11,19 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from covgenes._core import layout, staleness
 from covgenes._export import exports
-from covgenes._workflow import precompile
-from covgenes._workflow.workers.memory import Memory
-from covgenes.settings import Contrast, Preprocessing, Testing
+from covgenes._workflow import left_out, precompile
+from covgenes._workflow.memory import Memory
+from covgenes.settings import Analysis, Contrast, Preprocessing, Testing, comparisons
 
-# The tables are out of date once one of these starts.
-BEFORE_TABLES = {"load", "filter", "modules", "split", "test", "adjust"}
+if TYPE_CHECKING:
+    from covgenes._pipeline import ContrastRun
+
+OF_A_CONTRAST = {"filter", "modules", "split", "test", "adjust"}
+BEFORE_TABLES = {"load", *OF_A_CONTRAST}  # the tables are out of date once one of these starts
 USE_KERNELS = {"compile", "test", "adjust"}
 
 
@@ -30,7 +33,7 @@ class Job:
     output: SimpleNamespace
     folder: Path  # of the run
     threads: int
-    warnings: dict[str, str]  # raised so far, with their kinds; each step passes them on in its output
+    warnings: dict[str, str]  # raised so far, with their kinds
     memory: Memory
 
 
@@ -38,57 +41,57 @@ def load(job: Job, checksums: list[list[str]], **arguments: Any) -> None:
     from covgenes.io import load_study, save_study
 
     study = job.memory.once("study", arguments, lambda: load_study(**arguments))
-    study.uns["record"] = json.dumps({"checksums": checksums, "warnings": job.warnings, "settings": arguments})
+    study.uns["origin"] = json.dumps({"checksums": checksums, "warnings": job.warnings, "settings": arguments})
     save_study(study, job.output.study)
     job.output.recorded.touch()
 
 
 def filter_(job: Job, contrast: dict[str, Any], preprocessing: dict[str, Any]) -> None:
-    from covgenes._prepare.contrast import prepare
+    from covgenes._pipeline import ContrastRun
     from covgenes.io import open_study, save_study
 
     study = open_study(job.input.study)
-    record = json.loads(study.uns["record"])
-    record["settings"] |= {"contrast": contrast, "preprocessing": preprocessing}
-    preparing = partial(prepare, study, Contrast(**contrast), Preprocessing(**preprocessing))
-    prepared = job.memory.once("prepared", record["settings"], preparing)
-    prepared.uns["record"] = json.dumps(record | {"warnings": record["warnings"] | job.warnings})
+    origin = json.loads(study.uns["origin"])
+    origin["settings"] |= {"contrast": contrast, "preprocessing": preprocessing}
+    analysis = Analysis(Contrast(**contrast), Preprocessing(**preprocessing), Testing())
+    run = ContrastRun(analysis, study, warnings_of_inputs=origin.pop("warnings"))
+    prepared = job.memory.once("prepared", origin["settings"], lambda: run.prepared)
+    prepared.uns["origin"] = json.dumps(origin)
     save_study(prepared, job.output.filtered)
 
 
 def modules(job: Job, limits: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
-    from covgenes._screen.discovery import discover
-    from covgenes.io import open_study, read_collections
+    from covgenes._workflow.stage_files import save_discovery
 
-    collections = job.memory.once("collections", arguments, lambda: read_collections(**arguments))
-    found = discover(open_study(job.input.filtered), collections, **limits, threads=job.threads, progress=sys.stdout)
-    _write(job.output.found, {"tables": found, "warnings": job.warnings})
+    run, _ = _resumed(job, Testing(**limits), arguments)
+    save_discovery(run.discovery, job.output.found)
 
 
 def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
-    from covgenes._screen import splitting
-    from covgenes._screen.notes import take_notes
     from covgenes._workflow.resources import workload
-    from covgenes.io import open_study, read_collections
+    from covgenes._workflow.stage_files import open_discovery, save_plan
 
-    prepared = open_study(job.input.filtered)
-    record = json.loads(prepared.uns["record"])
-    collections = job.memory.once("collections", arguments, lambda: read_collections(**arguments))
-    settings = record["settings"] | arguments | {"testing": testing, "modules": list(map(str, job.input.found))}
-    modules = _found(job)[0].get("modules")
-    planning = partial(splitting.split, prepared, collections, Testing(**testing), modules)
-    plan = job.memory.once("plan", settings, planning)
-    notes = take_notes(prepared, collections, plan, record["warnings"] | job.warnings)
-    plan.task.save(job.output.task)
-    _write(job.output.sets, plan.rows)
-    _write(job.output.notes, notes | {"checksums": record["checksums"] + checksums, "workload": workload(plan.task)})
+    run, origin = _resumed(job, Testing(**testing), arguments)
+    settings, run.discovery = origin["settings"] | arguments | {"testing": testing}, open_discovery(job.input.found)
+    run.plan = job.memory.once("plan", settings | {"modules": list(map(str, job.input.found))}, lambda: run.plan)
+    more = {
+        "expected_seconds": job.memory.once(f"forecast of {run.plan.record.name}", settings, run.expected_seconds),
+        "checksums": origin["checksums"] + checksums,
+        "workload": workload(run.plan.task),
+    }
+    save_plan(run.plan, more, job.output.task, job.output.sets, job.output.plan)
 
 
-def announce(job: Job) -> None:
-    from covgenes._messages.plan import plan_text
+def announce(job: Job, names: list[str]) -> None:
+    from covgenes._core.record import ContrastRecord
+    from covgenes._messages.plan import Planned, plan_text
 
+    paths, reasons = _tested_and_left_out(names, job.input.plans)
+    left_out.refuse_if_all(reasons, len(names))
     if os.environ.get(layout.LAUNCHED) != "announced":
-        print(plan_text([_read(path) for path in job.input.notes]))
+        plans = [json.loads(path.read_bytes()) for path in paths]
+        planned = [Planned(ContrastRecord.from_json(plan["record"]), plan["expected_seconds"]) for plan in plans]
+        print(plan_text(planned, reasons))
     job.output.announced.touch()
 
 
@@ -107,37 +110,26 @@ def test(job: Job, number: int, shard: int, n_shards: int) -> None:
 
 
 def adjust(job: Job, fdr: float) -> None:
-    import pandas as pd
-
-    from covgenes._explain.explanation import explain
-    from covgenes._prepare.contrast import donors_of
-    from covgenes._screen import adjustment
     from covgenes._screen.rounds import open_part
-    from covgenes._screen.task import Task
-    from covgenes.io import open_study
+    from covgenes._workflow.stage_files import open_discovery, open_plan, save_outcome
 
-    prepared, rows = open_study(job.input.filtered), pd.DataFrame(_read(job.input.sets))
-    task, (discovered, warnings) = Task.open(job.input.task, donors_of(prepared)), _found(job)
-    table = adjustment.adjust(prepared, task, rows, map(open_part, job.input.scores), fdr, job.threads, sys.stdout)
-    found = explain(prepared, task, table, fdr, job.threads, progress=sys.stdout)
-    notes = _read(job.input.notes) | found.notes
-    notes["warnings"] |= warnings | job.warnings
-    _write(job.output.tables, {"tables": found.tables | discovered, "notes": notes})
+    run, _ = _resumed(job, Testing())
+    run.fdr, run.discovery = fdr, open_discovery(job.input.found)
+    run.plan = open_plan(run.prepared, job.input.task, job.input.sets, job.input.plan)
+    run.permutations = list(map(open_part, job.input.scores))
+    save_outcome(run.outcome, job.output.tables)
 
 
 def tables(job: Job, config: dict[str, Any]) -> None:
-    import pandas as pd
+    from covgenes._folder import write_tables
+    from covgenes._pipeline import gather
+    from covgenes._workflow.stage_files import open_outcome, read
 
-    from covgenes._core.provenance import provenance
-    from covgenes._explain.tables import Findings, all_tables
-    from covgenes.results import write_table
-
-    parts = [_read(path) for path in job.input.contrasts]
-    found = [Findings({name: pd.DataFrame(table) for name, table in part["tables"].items()}) for part in parts]
-    by_name = all_tables(found, config["fdr"])
-    for name in layout.TABLE_NAMES:
-        write_table(by_name[name], getattr(job.output, name))
-    _write(job.output.provenance, provenance(config, [part["notes"] for part in parts]), indent=2)
+    names = [analysis.contrast.name for analysis in comparisons(config)]
+    paths, reasons = _tested_and_left_out(names, job.input.contrasts)
+    checksums = read(paths[0].with_name(layout.PLAN))["checksums"]
+    results = gather(list(map(open_outcome, paths)), config, reasons, dict(checksums))
+    write_tables(results, lambda file: getattr(job.output, Path(file).stem))
     job.output.current.touch()
     # What showed the earlier tables must not stand beside these.
     (job.folder / layout.REPORT).unlink(missing_ok=True)
@@ -146,11 +138,16 @@ def tables(job: Job, config: dict[str, Any]) -> None:
 
 
 def html_report(job: Job) -> None:
+    from covgenes._screen.task import Task
     from covgenes.report import write_report
-    from covgenes.results import read_results
+    from covgenes.results import members_by_set, read_results
 
-    matrices = _matrices(job)
-    members = dict(zip(matrices, map(_members, job.input.task, job.input.sets), strict=True))
+    matrices, members = _matrices(job), {}
+    for contrast in matrices:
+        work = layout.work_of(job.folder, contrast)
+        members[contrast] = members_by_set(
+            Task.open(work / "task.npz").members, json.loads((work / "sets.json").read_bytes())
+        )
     write_report(read_results(job.folder), matrices, job.output.report, members=members)
     for warning in job.warnings:
         print(f"Warning: {warning}")
@@ -164,35 +161,34 @@ def export(job: Job) -> None:
     job.output.exported.touch()
 
 
-def _found(job: Job) -> tuple[dict[str, Any], dict[str, str]]:
-    """The tables and the warnings of the step `modules`, if the run has it."""
-    import pandas as pd
+def _resumed(
+    job: Job, testing: Testing, collections: dict[str, Any] | None = None
+) -> tuple["ContrastRun", dict[str, Any]]:
+    """Return the contrast's run from its filtered matrix on, and the checksums and settings that made that matrix."""
+    from covgenes._pipeline import ContrastRun
+    from covgenes.io import open_study, read_collections
 
-    stored = _read(job.input.found[0]) if job.input.found else {"tables": {}, "warnings": {}}
-    return {name: pd.DataFrame(table) for name, table in stored["tables"].items()}, stored["warnings"]
+    prepared = open_study(job.input.filtered)
+    origin = json.loads(prepared.uns["origin"])
+    contrast, preprocessing = (origin["settings"][part] for part in ("contrast", "preprocessing"))
+    analysis = Analysis(Contrast(**contrast), Preprocessing(**preprocessing), testing)
+    sets = job.memory.once("collections", collections, lambda: read_collections(**collections)) if collections else []
+    run = ContrastRun(analysis, None, sets, dict(job.warnings), threads=job.threads, progress=sys.stdout)
+    run.prepared = prepared
+    return run, origin
+
+
+def _tested_and_left_out(names: list[str], paths: list[Path]) -> tuple[list[Path], dict[str, str]]:
+    """From a file of each contrast, return the files of those that are tested, and the reasons for the others."""
+    reasons = {name: reason for name, path in zip(names, paths, strict=True) if (reason := left_out.reason_in(path))}
+    return [path for name, path in zip(names, paths, strict=True) if name not in reasons], reasons
 
 
 def _matrices(job: Job) -> dict[str, Any]:
-    from covgenes.io import open_study
+    from covgenes._core.provenance import records_of
+    from covgenes.results import read_matrix, read_provenance
 
-    return {matrix.uns["contrast"]: matrix for matrix in map(open_study, job.input.filtered)}
-
-
-def _members(task: Path, sets: Path) -> dict[tuple[str, str], Any]:
-    """The matrix's columns that each tested set holds."""
-    from covgenes._screen.task import Task
-    from covgenes.results import members_by_set
-
-    return members_by_set(Task.open(task).members, _read(sets))
-
-
-def _read(path: Path) -> Any:
-    return json.loads(path.read_text(encoding="utf-8"))
-
-
-def _write(path: Path, content: Any, indent: int | None = None) -> None:
-    text = json.dumps(content, indent=indent, default=lambda table: table.to_dict("list"))
-    path.write_text(text + "\n", encoding="utf-8")
+    return {contrast: read_matrix(job.folder, contrast) for contrast in records_of(read_provenance(job.folder))}
 
 
 _FUNCTIONS: list[Callable[..., None]] = [

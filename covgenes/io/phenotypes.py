@@ -49,7 +49,7 @@ class ColumnType(TypedDict):
 
 
 def column_types(frame: pd.DataFrame) -> dict[str, ColumnType]:
-    """Of the columns that are Categoricals or floats. Whole numbers and text could be anything."""
+    """Return the types of the columns that are Categoricals or floats. Whole numbers and text could be anything."""
     types = {}
     for name, dtype in frame.dtypes.items():
         if isinstance(dtype, pd.CategoricalDtype):
@@ -61,7 +61,7 @@ def column_types(frame: pd.DataFrame) -> dict[str, ColumnType]:
 
 
 def declared_types(study: AnnData) -> dict[str, ColumnType]:
-    """Those of its `obs`, and those that `load_study` noted before it made `obs` text."""
+    """Return the types of its `obs`, and those that `load_study` noted before it made `obs` text."""
     return json.loads(study.uns.get(COLUMN_TYPES, "{}")) | column_types(study.obs)
 
 

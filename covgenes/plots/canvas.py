@@ -39,7 +39,7 @@ def marker(number: int) -> Spec:
 
 
 def points(number: int, name: str, x: Any, y: Any, hovers: list[str], in_legend: bool) -> Spec:
-    """One of several series of points. Its entry in the legend switches it in every panel."""
+    """Return one of several series of points. Its entry in the legend switches it in every panel."""
     return {
         "type": "scatter",
         "mode": "markers",

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from covgenes._core.columns import SET_KEY
+from covgenes._core.provenance import records_of
 from covgenes._core.wording import name_or_id
-from covgenes._explain import genes, leading
-from covgenes._explain.couplings import Couplings
-from covgenes._explain.gene_tests import GeneTests
+from covgenes._summary.couplings import Couplings
+from covgenes._summary.gene_tests import GeneTests
+from covgenes._tables import genes, leading
 from covgenes.errors import InputError, examples, nearest
 from covgenes.plots.groups import gene_labels
 from covgenes.results import Results
@@ -44,7 +45,8 @@ class Described:
         self._drivers = genes.top_pairs(results.gene_sets, results.drivers, results.specific_drivers)
         self.fdr: float = results.provenance["config"]["fdr"]
         self.notes = {notes["name"]: notes for notes in results.provenance["contrasts"]}
-        self.contrasts: list[str] = list(self.notes)
+        self.records = records_of(results.provenance)
+        self.contrasts: list[str] = list(self.records)
         self._leading: dict[str, pd.DataFrame] = {}
 
     def contrast(self, name: str | None) -> str:
@@ -56,7 +58,7 @@ class Described:
         return name
 
     def leading(self, contrast: str) -> pd.DataFrame:
-        """Its hits, set-specific ones first, or the sets that came closest."""
+        """Return a contrast's hits, set-specific ones first, or the sets that came closest."""
         if contrast not in self._leading:
             rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
             self._leading[contrast] = leading.hits_or_closest(rows if self.has_descriptions else rows[:0], self.fdr)
@@ -64,7 +66,7 @@ class Described:
 
     def couplings(self, contrast: str) -> Couplings | None:
         rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
-        return Couplings.of(rows, self.notes[contrast], self.fdr)
+        return Couplings.of(rows, self.records[contrast], self.fdr)
 
     def gene_tests(self, contrast: str) -> GeneTests | None:
         return GeneTests.of(self._gene_tests, contrast, self.fdr)
@@ -87,7 +89,7 @@ class Described:
         return found[0]
 
     def pairs(self, key: Key) -> list[dict[str, Any]]:
-        """Its top pairs, strongest first, with their `change`."""
+        """Return a set's top pairs, strongest first, with their `change`."""
         columns = self._pair_columns
         return [{name: column[row] for name, column in columns.items()} for row in self._pair_rows.get(key, [])]
 
@@ -95,11 +97,11 @@ class Described:
         return self._shares.take(self._share_rows.get(key, []))
 
     def members(self, key: Key) -> list[str]:
-        """Its features, those with the largest shares first."""
+        """Return a set's features, those with the largest shares first."""
         return self._features[self._share_rows[key]].tolist() if key in self._share_rows else []
 
     def labels(self, key: Key, n_members: int = 25) -> dict[str, str]:
-        """For the features of its pairs and its leading members, so that each has one name in all its figures."""
+        """Label the features of a set's pairs and its leading members, so that each has one name in all its figures."""
         rows = self._share_rows[key][:n_members]
         symbols = dict(zip(self._features[rows], self._shares["symbol"].to_numpy()[rows], strict=True))
         symbols |= {pair[f"feature_{end}"]: pair[f"symbol_{end}"] for pair in self.pairs(key) for end in (1, 2)}

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import ConnectionPatch
 
 from covgenes._core.wording import count, probability
-from covgenes._explain import leading
+from covgenes._tables import leading
 from covgenes.errors import InputError
 from covgenes.plots import colours, fonts, significance
 from covgenes.plots.described_sets import Described, key_of, name_of

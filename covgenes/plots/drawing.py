@@ -1,14 +1,14 @@
 """A figure for print: where its Axes lie, what draws on each, and its caption."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from covgenes.errors import InputError
+from covgenes.plots._placed import Panel
 from covgenes.plots.formats.artists import as_figure
 from covgenes.plots.formats.axes import draw_on
 from covgenes.plots.formats.pdf import write_pdf
@@ -18,16 +18,6 @@ from covgenes.plots.style import print_style
 
 __all__ = ["ONE_COLUMN", "TWO_COLUMNS", "Box", "Dot", "Drawing", "Line", "Mark", "Panel", "Part", "Text"]
 ONE_COLUMN, TWO_COLUMNS = 243.0, 504.0  # 88 and 180 mm, with the margins
-
-
-class Panel(NamedTuple):
-    """A function that draws on an Axes, and that Axes' place in points from the top left. Labels lie outside it."""
-
-    plot: Callable[[Axes], None]
-    left: float
-    top: float
-    width: float
-    height: float
 
 
 @dataclass

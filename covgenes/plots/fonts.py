@@ -18,7 +18,7 @@ def font_file(bold: bool) -> Path:
 
 
 def font(bold: bool) -> FT2Font:
-    """For measuring, at 100 points."""
+    """Return the font for measuring, at 100 points."""
     face = FT2Font(str(font_file(bold)))
     face.set_size(100, 72)
     return face
@@ -35,7 +35,7 @@ def _advance(character: str, bold: bool) -> float:
 
 
 def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
-    """On one line, with an ellipsis in place of what does not fit."""
+    """Put text on one line, with an ellipsis in place of what does not fit."""
     text = _CONTROLS.sub(" ", text[: int(4 * room / size) + 2])
     if width(text, size, bold) <= room:
         return text
@@ -45,7 +45,7 @@ def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
 
 
 def wrap(text: str, room: float, size: float = SIZE, bold: bool = False, most: int = 2) -> list[str]:
-    """In up to `most` lines, broken after spaces, underscores and slashes."""
+    """Break text into up to `most` lines, after spaces, underscores and slashes."""
     lines = [""]
     for word in _BREAKS.split(text):
         if lines[-1] and len(lines) < most and width((lines[-1] + word).rstrip(), size, bold) > room:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from covgenes._core.provenance import as_record
+from covgenes._core.record import ContrastRecord
 from covgenes.errors import InputError
 from covgenes.plots import colours, fonts
 from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing, Panel
@@ -19,11 +21,12 @@ _MOST_PANELS, _MOST_LEVELS = 4, 7
 _Key = Callable[[Axes, float, float], None] | None
 
 
-def draw_genome_wide(notes: Mapping[str, Any]) -> Drawing:
-    """From a contrast's notes. A panel for each group, all on one scale."""
-    if not (found := notes.get("genome_wide")):
+def draw_genome_wide(notes: ContrastRecord | Mapping[str, Any]) -> Drawing:
+    """Draw a panel for each group of a contrast, all on one scale."""
+    record = as_record(notes)
+    if not (found := record.genome_wide):
         raise InputError("results: the run did not describe this contrast's genome-wide difference.")
-    groups = notes["groups"][:_MOST_PANELS]
+    groups = record.groups[:_MOST_PANELS]
     width = ONE_COLUMN if len(groups) == 2 else TWO_COLUMNS
     room = min((width - 26) / len(groups), 130)
     fills, key, below = _colours(found["colour"], found["labels"], width - 24)
@@ -39,13 +42,13 @@ def draw_genome_wide(notes: Mapping[str, Any]) -> Drawing:
     )
     if found["colour"]:
         drawing.caption += f" Colour is {found['colour']['name']}, the column that goes best with them."
-    if len(notes["groups"]) > len(groups):
+    if len(record.groups) > len(groups):
         drawing.caption += f" The first {len(groups)} groups are shown."
     return drawing
 
 
 def plot_components(ax: Axes, found: Mapping[str, Any], group: int, title: str, fills: list[str], key: _Key) -> None:
-    """One group's samples, on the scale of all. The first group's panel has the y axis and the key."""
+    """Plot one group's samples, on the scale of all. The first group's panel has the y axis and the key."""
     axes, own = found["axes"][:2], np.array(found["labels"]) == group
     scores = np.array([axis["scores"] for axis in axes]).T
     ax.update_datalim(scores)

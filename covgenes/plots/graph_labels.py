@@ -32,7 +32,7 @@ def place_labels(
 
 
 def _without_common_prefix(names: list[str]) -> list[str]:
-    """Such as HALLMARK_."""
+    """Drop a prefix that all the names share, such as HALLMARK_."""
     word = names[0].partition("_")[0]
     is_tag = len(names) > 1 and word.isalpha() and word.isupper() and all(name.startswith(f"{word}_") for name in names)
     return [name[len(word) + 1 :] or name for name in names] if is_tag else names
@@ -56,7 +56,7 @@ def _choices(name: str, place: np.ndarray, radius: float) -> Iterator[tuple[list
 
 
 def _write(ax: Axes, lines: list[str], box: np.ndarray, share: float) -> list[Text]:
-    """On white, so that no edge runs through them."""
+    """Write names on white, so that no edge runs through them."""
     x, white = box[0] + share * (box[2] - box[0]), {"facecolor": colours.WHITE, "linewidth": 0, "pad": 0.2}
     return [
         ax.text(x, box[1] + _LINE * (k + 0.5), line, size=SMALL, ha=_ALIGNMENTS[share], va="center", bbox=white)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from covgenes._explain import leading
+from covgenes._tables import leading
 from covgenes.errors import InputError
 from covgenes.plots import colours, fonts, significance
 from covgenes.plots.described_sets import Described, key_of, name_of

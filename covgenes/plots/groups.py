@@ -28,7 +28,7 @@ class Group:
 
 
 def rows_by_group(adata: "AnnData", group_by: str = "group") -> dict[str, np.ndarray]:
-    """In their contrast's order for a prepared matrix, and otherwise by name."""
+    """Return each group's rows, in the contrast's order for a prepared matrix, and otherwise by name."""
     from anndata import AnnData
 
     if not isinstance(adata, AnnData):
@@ -60,7 +60,7 @@ class Grouped:
         self._symbols = adata.var["symbol"].to_numpy(object) if "symbol" in adata.var else self._ids.to_numpy()
 
     def columns_of(self, names: Sequence[str], argument: str) -> list[list[int]]:
-        """For each name, the feature with that id, or else every feature with that symbol."""
+        """Return for each name the feature with that id, or else every feature with that symbol."""
         if not self._ids.is_unique:
             raise InputError("adata: some feature ids are repeated. Make them unique first.")
         if isinstance(names, str) or not len(names := list(names)):
@@ -99,6 +99,6 @@ def gene_labels(ids: list[str], symbols: list[object]) -> list[str]:
 
 
 def correlation_matrix(values: np.ndarray) -> np.ndarray:
-    """NaN for a feature that is constant, where rounding in its mean would otherwise pass for variation."""
+    """Give NaN for a feature that is constant, where rounding in its mean would otherwise pass for variation."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.atleast_2d(np.corrcoef(np.where(np.ptp(values, axis=0) > 0, values, np.nan), rowvar=False))

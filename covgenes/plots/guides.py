@@ -19,7 +19,7 @@ _BAR = 56  # a colour bar's length
 
 @dataclass(frozen=True)
 class Scale:
-    """From values to places on the paper."""
+    """It turns values into places on the paper."""
 
     low: float
     high: float

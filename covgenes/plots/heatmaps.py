@@ -94,7 +94,7 @@ class Heatmaps:
         return max(self.limit, _rounded_up(self.difference))
 
     def magnified(self) -> "Heatmaps":
-        """For weak correlations that many observations have measured, as among cells."""
+        """Narrow the colour scale, for weak ties that many observations have measured, as among cells."""
         return replace(self, limit=max(0.1, *(_rounded_up(np.triu(matrix, 1)) for matrix in self.matrices.values())))
 
     def spec(self) -> Spec:
@@ -130,7 +130,7 @@ class Heatmaps:
         return drawing
 
     def plot(self, ax: Axes, place: int, title: str, labels: list[str], size: float, margin: float) -> None:
-        """One group's matrix or, after the last, the difference. The labels take `margin` points."""
+        """Plot one group's matrix or, after the last, the difference. The labels take `margin` points."""
         is_difference = place == len(self.matrices)
         matrix = [*self.matrices.values(), self.difference][place]
         colours, limit = (PURPLE_TO_ORANGE, self.widest) if is_difference else (BLUE_TO_RED, self.limit)

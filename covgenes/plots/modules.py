@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from covgenes._core.wording import count
-from covgenes._explain.couplings import Couplings
+from covgenes._summary.couplings import Couplings
 from covgenes.errors import InputError
 from covgenes.plots import colours, fonts, significance
 from covgenes.plots.described_sets import Described, key_of, name_of

@@ -22,7 +22,7 @@ _MEANINGS = {"variance": "through variances"}
 
 
 def draw_pairs(pairs: list[dict[str, Any]], names: dict[str, str]) -> Drawing:
-    """From a set's top pairs, with their `change`."""
+    """Draw a set's top pairs as a network, coloured by their `change`."""
     if not pairs:
         raise InputError("results: this set has no top pairs.")
     top, height = pairs[0], _height(len(_neighbours_together(pairs)))
@@ -94,8 +94,8 @@ def _neighbours_together(pairs: list[dict[str, Any]]) -> list[str]:
 
 def _bow(start: np.ndarray, end: np.ndarray) -> Path:
     """A curve that leans to the centre, and so passes no other gene."""
-    bend = (start + end) / 2 * (1 - min(0.7, np.linalg.norm(end - start) / 90))
-    return Path([start, bend, end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+    shape = (start + end) / 2 * (1 - min(0.7, np.linalg.norm(end - start) / 90))
+    return Path([start, shape, end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
 
 
 def _hint(pair: dict[str, Any], names: dict[str, str]) -> str:

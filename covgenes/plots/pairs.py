@@ -129,7 +129,7 @@ def as_spec(panels: list[Scatter]) -> Spec:
 
 
 def as_drawing(panels: list[Scatter], width: float) -> Drawing:
-    """Side by side."""
+    """Draw the panels side by side."""
     room = min(width / len(panels), 140)
     names = [(swatch(colours.series(k)), group.name) for k, group in enumerate(panels[0].groups)]
     legend = Legend(names, width - 27)

@@ -195,7 +195,7 @@ def genome_wide(results: Results, contrast: str | None = None) -> Drawing:
         Its name, if there are several.
     """
     described = Described(results)
-    return draw_genome_wide(described.notes[described.contrast(contrast)])
+    return draw_genome_wide(described.records[described.contrast(contrast)])
 
 
 def draw_overview(described: Described, contrast: str, most: int = N_LISTED) -> Drawing:

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from covgenes._core.design import StudyDesign
 from covgenes._core.wording import count, probability
-from covgenes._explain.leading import COUPLING, SPECIFIC
+from covgenes._tables.leading import COUPLING, SPECIFIC
 from covgenes.plots import colours, fonts, pairs, significance
 from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.deviations import draw_spreads
@@ -50,8 +49,8 @@ class Portrait:
         self.row, self._views = row, views
         self.pairs, self._members = described.pairs(key_of(row)), described.members(key_of(row))
         self._names, self._hubs = described.labels(key_of(row)), described.hubs(key_of(row))
-        self._notes = described.notes[row.contrast]
-        self._design = StudyDesign.from_notes(self._notes)
+        self._record = described.records[row.contrast]
+        self._design = self._record.design
         top = self.pairs[0] if self.pairs else row._asdict()
         self._is_local, self._compared = top.get("seen_as") == "local", (top["group_1"], top["group_2"])
         names, shown = list(views.plain.rows), {*self._compared, row.group_1, row.group_2}
@@ -64,7 +63,7 @@ class Portrait:
 
     @property
     def is_of_variances(self) -> bool:
-        """Never for a hit of the tests that ignore them."""
+        """Tell whether variances carry the change, which they never do for a test that ignores them."""
         return self.row.variance_share >= MAINLY and self.row.method not in (SPECIFIC, COUPLING)
 
     @property
@@ -78,7 +77,7 @@ class Portrait:
         return list(dict.fromkeys([*of_pairs, *self._members[:MAX_GENES]]))[:MAX_GENES]
 
     def heatmaps(self) -> tuple[Heatmaps, str]:
-        """With their caption."""
+        """Return the heatmaps and their caption."""
         is_coupling = self.row.method == COUPLING
         view = self._views.plain if is_coupling else self._view
         if is_coupling and self._hubs:
@@ -99,7 +98,7 @@ class Portrait:
         return draw(view.take(columns, self._groups), view.labels(columns, self._names), self._compared), caption
 
     def scatters(self, most: int) -> tuple[list[pairs.Scatter], str]:
-        """With their caption."""
+        """Return the scatter plots and their caption."""
         chosen = [(pair["feature_1"], pair["feature_2"]) for pair in self.pairs[:most]]
         panels = pairs.scatters(self._view, chosen, self._groups, MAX_POINTS, self._names)
         caption = (
@@ -114,7 +113,7 @@ class Portrait:
             caption += " A feature on its own shows a change in its variance."
         if any(len(self._views.plain.rows[name]) > MAX_POINTS for name in self._groups):
             caption += f" At most {MAX_POINTS} points of a group are drawn."
-        return panels, caption + " The covariates' effect has been removed." * bool(self._notes.get("covariates"))
+        return panels, caption + " The covariates' effect has been removed." * bool(self._record.covariates)
 
     def network(self) -> Drawing:
         return draw_pairs(self.pairs, self._names)
@@ -134,7 +133,7 @@ class Portrait:
         return drawing
 
     def drawing(self) -> Drawing:
-        """For print: the heatmaps, above the network and either the variances or the strongest pairs."""
+        """Draw the heatmaps for print, above the network and either the variances or the strongest pairs."""
         row, name = self.row, fonts.fit(name_of(self.row), TWO_COLUMNS - 2, LARGE, bold=True)
         test = "the set-specific test" if row.is_specific else row.method
         facts = [row.set_id] * (row.set_id != name_of(row)) + [count(row.n_features, "feature")]
@@ -161,7 +160,7 @@ class Portrait:
         return drawing
 
     def _most_changed(self, view: Grouped) -> np.ndarray:
-        """By dropping the features whose correlations with those that are left have changed least."""
+        """Choose features by dropping those whose correlations with the rest have changed least."""
         columns = view.every_column(list(dict.fromkeys([*self._leading, *self._members[:_MOST_CANDIDATES]])))
         first, second = (correlation_matrix(group.values) for group in view.take(columns, self._compared))
         changes, kept = np.nan_to_num(second - first) ** 2, np.arange(len(columns))

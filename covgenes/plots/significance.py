@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from covgenes._core.wording import probability
-from covgenes._explain.leading import COUPLING
+from covgenes._tables.leading import COUPLING
 from covgenes.plots import colours
 from covgenes.plots.described_sets import name_of
 from covgenes.plots.legends import colour_bar
@@ -49,7 +49,7 @@ def specific_change(row: Any) -> str:
 
 
 def change(row: Any) -> str:
-    """Of a row of `coupling`, or a set-specific hit. It is empty for any other."""
+    """Word the change of a row of `coupling`, or of a set-specific hit. It is empty for any other."""
     if row.method != COUPLING:
         return specific_change(row) if row.is_specific else ""
     return f"coupling {row.coupling_change} in {row.coupling_group} by {abs(row.coupling_difference):.2f}"

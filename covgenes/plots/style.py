@@ -61,7 +61,7 @@ def shifted(ax: Axes, transform: Transform, right: float, up: float = 0) -> Tran
 
 
 def margin_text(ax: Axes, right: float, y: float, text: str, side: int = 0, **style: Any) -> Text:
-    """At the height y of the data, and `right` points from the left side (0) or the right side (1)."""
+    """Write at the height y of the data, and `right` points from the left side (0) or the right side (1)."""
     return ax.text(side, y, text, transform=shifted(ax, ax.get_yaxis_transform(), right), va="center", **style)
 
 

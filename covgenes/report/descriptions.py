@@ -1,13 +1,14 @@
 """A described row of gene_sets, in plain words."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from covgenes._core.design import StudyDesign
-from covgenes._core.provenance import Notes
+from covgenes._core.provenance import as_record
+from covgenes._core.record import ContrastRecord
 from covgenes._core.wording import decimal, doubts, is_shifted, leans_on_filled, led_by, probability, rests_on
-from covgenes._explain.influence import LEVEL
+from covgenes._explain.sensitivity.influence import LEVEL
 from covgenes.plots.set_panels import MAINLY
 
 _SAME_SPREAD = 1.05
@@ -39,9 +40,10 @@ def specific(row: Any, fdr: float) -> dict[str, str]:
     return {"More than the genome?": answer}
 
 
-def difference(row: Any, notes: Notes) -> dict[str, str]:
+def difference(row: Any, notes: ContrastRecord | Mapping[str, Any]) -> dict[str, str]:
     """Questions and answers that hold whatever the method."""
-    n_groups, is_trend = len(notes["groups"]), StudyDesign.from_notes(notes).has_trait
+    record = as_record(notes)
+    n_groups, is_trend = len(record.groups), record.design.has_trait
     between = f"{row.group_1} and {row.group_2}"
     between = f"the {between}" if is_trend else between + ", the groups furthest apart" * (n_groups > 2)
     whole = " That includes what the set shares with the rest of the genome." * bool(row.is_specific)
@@ -68,9 +70,9 @@ def _means(row: Any) -> str:
     return f"They differ {size}, which is not unusual in this study." if row.mean_shift else "No more than by chance."
 
 
-def evidence(row: Any, fdr: float, notes: Notes) -> dict[str, str]:
+def evidence(row: Any, fdr: float, notes: ContrastRecord | Mapping[str, Any]) -> dict[str, str]:
     """Questions and answers for the row's method."""
-    answers, unit = {"Does it differ?": _verdict(row, fdr)}, StudyDesign.from_notes(notes).unit
+    answers, unit = {"Does it differ?": _verdict(row, fdr)}, as_record(notes).design.unit
     if not pd.isna(row.representative):  # only a method's own hits are checked
         answers[f"Is it one odd {unit}?"] = _influence(row, unit)
     if not pd.isna(getattr(row, "pvalue_without_gene", None)):

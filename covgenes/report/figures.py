@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from covgenes._core.design import StudyDesign
-from covgenes._core.provenance import Notes
+from covgenes._core.provenance import records_of
+from covgenes._core.record import ContrastRecord
 from covgenes.plots import pairs
 from covgenes.plots.canvas import Spec
 from covgenes.plots.described_sets import Described, Key, key_of
@@ -58,8 +58,8 @@ def overviews(described: Described, anchors: Mapping[Key, str]) -> Overviews:
             own["map"] = gallery.draw(draw_modules, described, name)
         elif has_hits[name] and len(rows) > 1:
             own["map"] = gallery.draw(draw_map, described, name)
-        if described.notes[name].get("genome_wide"):
-            own["genome"] = gallery.draw(draw_genome_wide, described.notes[name])
+        if described.records[name].genome_wide:
+            own["genome"] = gallery.draw(draw_genome_wide, described.records[name])
     return Overviews(grid, by_contrast)
 
 
@@ -84,16 +84,19 @@ def of_sets(
 def of_contrasts(
     results: Results, rows: Mapping[str, pd.DataFrame], matrices: Mapping[str, "AnnData"]
 ) -> dict[str, dict[str, Plot]]:
-    """By name, for as many of the contrasts as fit. A plot that would have nothing to say is left out."""
+    """Draw the checks of as many of the contrasts as fit, by name.
+
+    A plot that would have nothing to say is left out.
+    """
     gallery, figures = Gallery(BYTES_FOR_CONTRASTS), {}
-    notes = {own["name"]: own for own in results.provenance["contrasts"]}
+    records = records_of(results.provenance)
     for name, gene_sets in rows.items():
         if gallery.is_full:
             break
         tested = gene_sets[gene_sets["status"] == "ok"]
         own = figures[name] = {
             "filter": gallery.draw(filter_counts, results.features[results.features["contrast"] == name]),
-            "samples": gallery.draw(_samples, matrices[name], notes[name]),
+            "samples": gallery.draw(_samples, matrices[name], records[name]),
         }
         if len(tested) > (n_methods := tested["method"].nunique()):
             own["sizes"] = gallery.draw(set_sizes, tested)
@@ -105,10 +108,8 @@ def of_contrasts(
     return figures
 
 
-def _samples(matrix: "AnnData", notes: Notes) -> Spec:
-    return sample_overview(
-        matrix, groups=drawable(matrix), most=MAX_POINTS if StudyDesign.from_notes(notes).of_cells else None
-    )
+def _samples(matrix: "AnnData", record: ContrastRecord) -> Spec:
+    return sample_overview(matrix, groups=drawable(matrix), most=MAX_POINTS if record.design.of_cells else None)
 
 
 def _heatmaps(portrait: Portrait) -> tuple[Spec, str]:

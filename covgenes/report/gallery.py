@@ -54,7 +54,7 @@ class Gallery:
 
 
 def _rounded(values: np.ndarray) -> Any:
-    """As lists, with None for what JSON cannot hold."""
+    """Turn an array into lists, with None for what JSON cannot hold."""
     if values.dtype.kind != "f":
         return values.tolist()
     is_finite = np.isfinite(values)

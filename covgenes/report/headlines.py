@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 
 from covgenes._core.columns import SET_KEY
-from covgenes._core.design import StudyDesign
+from covgenes._core.record import ContrastRecord
 from covgenes._core.wording import listing, rests_on, shifted_hits
-from covgenes._explain.couplings import Couplings
-from covgenes._explain.gene_tests import GeneTests
-from covgenes._explain.genome_wide_text import extent, sentences
-from covgenes._explain.leading import COUPLING, SPECIFIC, seen_by
+from covgenes._explain.genome_wide import extent
+from covgenes._summary.couplings import Couplings
+from covgenes._summary.gene_tests import GeneTests
+from covgenes._summary.genome_wide_text import sentences
+from covgenes._tables.leading import COUPLING, SPECIFIC, seen_by
 from covgenes.plots.described_sets import Described, Key
 from covgenes.report.descriptions import hangs
-from covgenes.settings import comparisons
 
 # The warnings that change how the findings are to be read.
 _CAVEATS = {"dependence", "permutation_cap", "few_relabellings"}
@@ -72,23 +72,23 @@ class Headlines:
 
 
 def headlines(described: Described, contrast: str, gene_sets: pd.DataFrame, config: dict[str, Any]) -> Headlines:
-    notes, fdr = described.notes[contrast], described.fdr
+    record, fdr = described.records[contrast], described.fdr
     specific, hits = _finding(gene_sets, SPECIFIC, fdr), described.leading(contrast)
-    hits, kinds = hits[hits["qvalue"] <= fdr], notes["warning_kinds"]
+    hits, kinds = hits[hits["qvalue"] <= fdr], list(record.warnings.values())
     return Headlines(
-        where=_where(notes, config),
+        where=f"along {record.group_by}" if record.design.has_trait else f"between {listing(record.groups)}",
         couplings=described.couplings(contrast),
         gene_tests=described.gene_tests(contrast),
-        findings=[_finding(gene_sets, name, fdr) for name in notes["methods"] if name not in (SPECIFIC, COUPLING)],
+        findings=[_finding(gene_sets, name, fdr) for name in record.methods if name not in (SPECIFIC, COUPLING)],
         specific=specific if specific.n_tested else None,
-        why_no_specific=_why_no_specific(notes, config),
+        why_no_specific=_why_no_specific(record, config),
         differ_throughout="differ_throughout" in kinds,
-        extent=extent(notes.get("genome_wide")) if "differ_throughout" in kinds else "",
+        extent=extent(record.genome_wide) if "differ_throughout" in kinds else "",
         shared_pairs=described.shared_pairs(hits),
         n_hits=len(hits),
-        caveats=[text for text, kind in zip(notes["warnings"], kinds, strict=True) if kind in _CAVEATS],
+        caveats=record.warnings_of_kind(*_CAVEATS),
         n_other_warnings=sum(kind not in _CAVEATS | _SAID_IN_THE_FINDINGS for kind in kinds),
-        genome_wide=sentences(notes["genome_wide"], notes["groups"]) if notes.get("genome_wide") else [],
+        genome_wide=sentences(record.genome_wide, record.groups) if record.genome_wide else [],
     )
 
 
@@ -113,16 +113,7 @@ def _finding(gene_sets: pd.DataFrame, method: str, fdr: float) -> Finding:
     )
 
 
-def _where(notes: dict[str, Any], config: dict[str, Any]) -> str:
-    if not StudyDesign.from_notes(notes).has_trait:
-        return f"between {listing(notes['groups'])}"
-    contrasts = (comparison.contrast for comparison in comparisons(config))
-    return f"along {next(contrast.group_by for contrast in contrasts if contrast.name == notes['name'])}"
-
-
-def _why_no_specific(notes: dict[str, Any], config: dict[str, Any]) -> str:
-    if "specific_obstacle" not in notes:
-        return "This run is older than the set-specific test, which a new run would add."
+def _why_no_specific(record: ContrastRecord, config: dict[str, Any]) -> str:
     if not config.get("specific", True):
         return "The set-specific test was turned off."
-    return notes["specific_obstacle"] or "The set-specific test could test no set."
+    return record.specific_obstacle or "The set-specific test could test no set."

@@ -35,7 +35,7 @@ class Index:
 def index_members(
     keys: Iterable[Key], described: Described, matrices: Mapping[str, "AnnData"], members: Members | None
 ) -> Index:
-    """For as many of the sets as fit, in the order given."""
+    """Index the members of as many of the sets as fit, in the order given."""
     places: dict[str, int] = {}
     symbols: dict[str, Any] = {}
     lists: dict[str, int] = {}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from jinja2 import Environment
 
 from covgenes._core import wording
+from covgenes._core.provenance import left_out_of
 from covgenes._prepare.matching import WHOLE_MATRIX
 from covgenes.methods import METHODS
 from covgenes.plots.described_sets import Described, key_of
@@ -53,7 +54,7 @@ def write_report(
     found = {name: headlines(described, name, rows[name], results.provenance["config"]) for name in rows}
     with_specific = [name for name, each in found.items() if each.specific]
     environment = _environment()
-    environment.globals |= {"config": results.provenance["config"], "contrasts": described.notes, "sets": sets}
+    environment.globals |= {"config": results.provenance["config"], "contrasts": described.records, "sets": sets}
     page = environment.get_template("page.html").render(
         results=results,
         is_whole_matrix=gene_sets["set_id"].eq(WHOLE_MATRIX).all(),
@@ -66,7 +67,8 @@ def write_report(
         paragraphs=protocol.paragraphs(results.provenance, with_specific),
         references=protocol.references(results.provenance, with_specific),
         plotly=_plotly_js(),
-        warnings=wording.warnings_of(list(described.notes.values())),
+        warnings=wording.warnings_of(list(described.records.values())),
+        left_out=left_out_of(results.provenance),
     )
     before, _, after = page.encode().partition(_PLOTS_OF_SETS)
     # The sets' plots come last, and take the room that is left.

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from covgenes._core.columns import SET_KEY
-from covgenes._explain.leading import SPECIFIC, distinct, seen_by
+from covgenes._tables.leading import SPECIFIC, distinct, seen_by
 from covgenes.plots.described_sets import Described, Key, key_of
 from covgenes.plots.dots import N_LISTED
 
@@ -26,11 +26,11 @@ class DescribedSet:
 
 
 def described_sets(described: Described, by_contrast: Mapping[str, pd.DataFrame]) -> dict[Key, DescribedSet]:
-    """Those of the dot plots first. Contrasts and tests take turns."""
+    """Choose the sets to describe, those of the dot plots first. Contrasts and tests take turns."""
     queues = [
         _queue(seen_by(rows, test))
         for name, rows in by_contrast.items()
-        for test in dict.fromkeys([SPECIFIC, *described.notes[name]["methods"]])
+        for test in dict.fromkeys([SPECIFIC, *described.records[name].methods])
     ]
     tops = (distinct(described.leading(name)).head(N_LISTED)[SET_KEY].itertuples(False, None) for name in by_contrast)
     turns = chain(*zip_longest(*tops), *zip_longest(*queues))
@@ -55,7 +55,7 @@ def _hubs(described: Described, key: Key) -> list[str]:
 
 
 def _queue(rows: pd.DataFrame) -> Iterator[Key]:
-    """One test's described sets, where representatives move up as if there were no others."""
+    """Yield one test's described sets, where representatives move up as if there were no others."""
     rows = rows.dropna(subset=["representative", "group_1"]).reset_index(drop=True)
     leads = rows["representative"] == rows["set_id"]
     turn = rows.index.to_series().mask(leads, leads.cumsum() - 1.5)

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from covgenes._core.columns import COUNT, GENE_SETS, NUMBER, SET_KEY, TEXT
-from covgenes._core.design import StudyDesign
-from covgenes._explain.leading import SPECIFIC
+from covgenes._tables.leading import SPECIFIC
 from covgenes.errors import shortened
 from covgenes.plots.described_sets import Described, Key
 from covgenes.report.links import ADDRESSES
@@ -68,7 +67,7 @@ def table_data(
         "nIndexed": sum(place >= 0 for place in lists),
         "nTested": int(rows["status"].eq("ok").sum()),
         "firstOrder": "specific_qvalue" if specific_leads and has_specific else "qvalue",
-        "units": {name: StudyDesign.from_notes(notes).unit for name, notes in described.notes.items()},
+        "units": {name: record.design.unit for name, record in described.records.items()},
         "addresses": ADDRESSES,
         "whyUntested": WHY_UNTESTED,
     }
@@ -88,7 +87,7 @@ def _rounded(column: pd.Series) -> list[Any]:
 
 
 def _shortened(cells: list[Any], empty: Any) -> list[Any]:
-    """Without the empty cells at the end, where the untested sets are."""
+    """Drop the empty cells at the end, where the untested sets are."""
     while cells and cells[-1] == empty:
         cells.pop()
     return cells

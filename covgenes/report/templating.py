@@ -9,7 +9,6 @@ from jinja2.bccache import Bucket
 
 import covgenes
 from covgenes._core import wording
-from covgenes._core.design import StudyDesign
 
 
 class _Cache(FileSystemBytecodeCache):
@@ -32,7 +31,6 @@ def templates() -> Environment:
         ),
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals["design_of"] = StudyDesign.from_notes
     environment.globals["filling"] = wording.filling
     environment.filters |= {
         "count_of": wording.count,

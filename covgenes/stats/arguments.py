@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covgenes._core import constants
-from covgenes.errors import InputError, examples, warn
+from covgenes.errors import InputError, TooLittleData, examples, warn
 from covgenes.stats.method import Method
 
 Rng = int | np.random.Generator | None
@@ -80,7 +80,7 @@ def check_rows_left(sizes: dict[str, int], methods: Sequence[Method]) -> None:
     least = max(method.min_group_size for method in methods)
     for group, size in sizes.items():
         if size < least:
-            raise InputError(
+            raise TooLittleData(
                 f"covariates: each of their effects costs one sample, and {group} is left with {size}, but needs "
                 f"{least}. Use fewer covariates, or name them as blocks instead."
             )

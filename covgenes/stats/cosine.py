@@ -17,7 +17,7 @@ _CITATION = "Wu, Weng, Wang, Wang and Liu (2018). Test of covariance and correla
 
 
 def _largest_angle(products: np.ndarray) -> np.ndarray:
-    """From the inner products of every two groups' matrices."""
+    """Return the largest angle, from the inner products of every two groups' matrices."""
     first, second = np.triu_indices(products.shape[-1], 1)
     norms = np.sqrt(positive(np.diagonal(products, axis1=-2, axis2=-1)))
     return (1 - products[..., first, second] / (norms[..., first] * norms[..., second])).max(axis=-1)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from covgenes._core.record import ContrastRecord
 from covgenes._resampling.batch import Batch, Pool
 from covgenes._resampling.design import Design
 from covgenes._resampling.trait import refitted_trend
-from covgenes.stats.method import DESIGNS, Method, positive
+from covgenes.stats.method import DESIGNS, Method, Words, cite, positive
 from covgenes.stats.result import Result
 from covgenes.stats.single import Options, run
 from covgenes.stats.zheng import ZHENG_DENSE
@@ -80,10 +81,21 @@ def _statistic(batch: Batch) -> np.ndarray:
 
 
 def without_each(pool: Pool, sets: list[np.ndarray]) -> np.ndarray:
-    """For a trend or donors, the statistics without each unit: sets x units. The kernel is centred only once."""
+    """Return the statistics of a trend or of donors without each unit in turn, as sets x units.
+
+    The kernel is centred only once.
+    """
     present = np.arange(pool.design.units.max() + 1)[:, None] != pool.design.units
     contrasts = Contrasts(pool, pool.design.marks[None], present)
     return np.array([contrasts.standardized(centred_kernel(pool, members)) for members in sets])
+
+
+def _words(record: ContrastRecord) -> Words:
+    matrices = "donors' covariance matrices" if record.design.of_cells else "covariance matrices"
+    title = (
+        f"frobenius (covgenes' own test for many small differences in the {matrices}; after {cite(FROBENIUS.citation)})"
+    )
+    return Words(title, references=[FROBENIUS.citation])
 
 
 FROBENIUS = Method(
@@ -94,6 +106,7 @@ FROBENIUS = Method(
     _statistic,
     lambda z, *_: special.ndtr(-z),
     designs=tuple(DESIGNS),
+    describe=_words,
 )
 
 

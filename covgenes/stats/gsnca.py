@@ -16,7 +16,7 @@ _MAX_STEPS, _TOLERANCE = 60, 1e-8
 
 
 def _leading_vectors(matrices: np.ndarray) -> np.ndarray:
-    """By power iteration, which is quick because no entry is negative."""
+    """Find the leading eigenvectors by power iteration, which is quick because no entry is negative."""
     vectors = np.ones((len(matrices), 1, matrices.shape[1]))
     for _ in range(_MAX_STEPS // 3):
         previous, vectors = vectors, vectors @ matrices @ matrices @ matrices

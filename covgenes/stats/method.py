@@ -1,15 +1,16 @@
 """What the screen needs to know of a test."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from covgenes._core.design import KINDS
+from covgenes._core.record import ContrastRecord
 from covgenes._resampling.batch import Batch
 from covgenes._resampling.observations import Observations
-from covgenes.errors import InputError
+from covgenes.errors import InputError, TooLittleData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,19 @@ class WholeMatrix(NamedTuple):
     test: Callable[[Observations, Sequence[np.ndarray], int], "pd.DataFrame"]  # of sets, on some threads
     # From what the test found and the groups' names, the further columns of the results.
     columns: Callable[["pd.DataFrame", Sequence[Any]], "pd.DataFrame"] = lambda found, _: found[[]]
+
+
+class Words(NamedTuple):
+    """What a methods paragraph says of a method, as it ran in one contrast."""
+
+    title: str  # in a list of the tests
+    sentences: Sequence[str] = ()
+    references: Sequence[str] = ()
+
+
+def cite(citation: str) -> str:
+    """Return a reference's authors and year."""
+    return citation.partition(")")[0].replace(" (", " ")
 
 
 @dataclass(frozen=True)
@@ -89,6 +103,16 @@ class Method:
         A cheaper statistic with about the same upper tail. Small p-values are estimated from that tail.
     shortcut
         A quicker form of the method, which a screen takes when the groups are large and even.
+    describe
+        Takes a contrast's record, and returns what the methods paragraph says of the test. Without it, the
+        paragraph gives the summary and the citation.
+    is_for_modules
+        Whether it is the default for modules.
+    caveat
+        Takes a contrast's record, and returns a warning if the method cannot allow for something in its design.
+    tables
+        Takes what a `whole_matrix` test found and the groups' names, and returns result tables of the method's own,
+        by name. Each row keeps the index of its set.
     """
 
     name: str
@@ -109,6 +133,15 @@ class Method:
     without_step: Callable[[Batch], np.ndarray] | None = None
     tail_statistic: Callable[[Batch], np.ndarray] | None = None
     shortcut: "Method | None" = None
+    describe: Callable[[ContrastRecord], Words] | None = None
+    is_for_modules: bool = False
+    caveat: Callable[[ContrastRecord], str | None] | None = None
+    tables: Callable[["pd.DataFrame", Sequence[Any]], Mapping[str, "pd.DataFrame"]] | None = None
+
+    def words(self, record: ContrastRecord) -> Words:
+        if self.describe:
+            return self.describe(record)
+        return Words(f"{self.name} ({self.summary}; {cite(self.citation)})", references=[self.citation])
 
     def pvalues(self, statistics: np.ndarray, sets: Sequence[np.ndarray], sizes: np.ndarray) -> np.ndarray:
         """Asymptotic p-values, never 0; NaN where the method has none."""
@@ -126,7 +159,7 @@ class Method:
             )
         for group, size in sizes.items():
             if size < self.min_group_size:
-                raise InputError(
+                raise TooLittleData(
                     f"{group} has {size} {unit[:-1]}(s), and {self.name} needs at least {self.min_group_size} "
                     "in each group. Leave that group out."
                 )
@@ -135,7 +168,7 @@ class Method:
 
 
 def positive(values: np.ndarray) -> np.ndarray:
-    """NaN in place of what cannot be a variance."""
+    """Put NaN in place of what cannot be a variance."""
     return np.where(values > 0, values, np.nan)
 
 

@@ -9,6 +9,7 @@ from scipy import special
 
 from covgenes._resampling.observations import Observations
 from covgenes.errors import InputError
+from covgenes.stats import _specific_words
 from covgenes.stats.method import DESIGNS, NO_BACKGROUND, Method, WholeMatrix
 from covgenes.stats.result import Result
 from covgenes.stats.single import Options, run, stacked
@@ -20,16 +21,16 @@ if TYPE_CHECKING:
 
 
 def _obstacle(seen: Observations) -> str | None:
-    from covgenes.stats.specific import donors, obstacle
+    from covgenes.stats.specific import _between_donors, obstacle
 
-    return donors.obstacle(seen) if seen.study_design.of_cells else obstacle(seen.views[0], seen.design)
+    return _between_donors.obstacle(seen) if seen.study_design.of_cells else obstacle(seen.views[0], seen.design)
 
 
 def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.DataFrame":
-    from covgenes.stats.specific import donors, specific_test
+    from covgenes.stats.specific import _between_donors, specific_test
 
     if seen.study_design.of_cells:
-        return donors.specific_test(seen, sets)
+        return _between_donors.specific_test(seen, sets)
     first, *others = tables = [specific_test(view, seen.design, sets, threads) for view in seen.views]
     if others:  # a mean of normal scores varies no more than one of them, however the views depend on each other
         scores = special.ndtri([table["pvalue"].clip(upper=0.999) for table in tables])
@@ -47,13 +48,13 @@ def _columns(found: "pd.DataFrame", sides: Sequence[Any]) -> "pd.DataFrame":
 SPECIFIC = Method(
     "specific",
     "a change in correlations beyond that of the rest of the genome",
-    "Efron and Tibshirani (2007). On testing the significance of sets of genes. "
-    "Annals of Applied Statistics 1, 107-129.",
+    _specific_words.RANDOM_SETS,
     lambda batch: np.full((len(batch.sets), len(batch.orders)), np.nan),
     None,
     obstacle=lambda _: NO_BACKGROUND,  # of a set that is seen alone
     designs=tuple(DESIGNS),
     whole_matrix=WholeMatrix(_obstacle, _test, _columns),
+    describe=_specific_words.words,
 )
 
 

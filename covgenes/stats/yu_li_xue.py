@@ -55,7 +55,7 @@ def _gumbel_log_sf(centred: np.ndarray) -> np.ndarray:
 
 
 def _log_pvalues(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-    """On the log scale, because either p-value underflows on a strong signal."""
+    """Work on the log scale, because either p-value underflows on a strong signal."""
     return special.log_ndtr(-_frobenius(batch)), _gumbel_log_sf(_maximum(batch) - expected_maximum(batch.p))
 
 

@@ -24,7 +24,7 @@ _SCREEN_LEVEL = 0.015
 
 
 def default_weights(sizes: np.ndarray) -> np.ndarray:
-    """One for each pair of groups, inverse to the standard deviation of its distance."""
+    """Return a weight for each pair of groups, inverse to the standard deviation of its distance."""
     first, second = np.triu_indices(len(sizes), 1)
     weights = 1 / (1 / (sizes[first] - 1) + 1 / (sizes[second] - 1))
     return weights / weights.sum()
@@ -65,7 +65,7 @@ def _distance_and_sd(batch: Batch, weights: np.ndarray | None) -> tuple[np.ndarr
 
 
 def _screen_thresholds(batch: Batch) -> np.ndarray:
-    """As sets x 1 x pairs of groups."""
+    """Return the screen's thresholds, as sets x 1 x pairs of groups."""
     first, second = batch.pairs
     quantile = -2 * (np.log(-np.log1p(-_SCREEN_LEVEL / len(first))) + GUMBEL_LOG_SCALE)
     inflation = (np.log(np.log((batch.sizes[first] + batch.sizes[second]) / 2)) - 1) ** 2 / 4 + 1

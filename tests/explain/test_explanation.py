@@ -8,11 +8,11 @@ from planted import GENES, SETS
 import covgenes
 from covgenes._explain import effects
 from covgenes._explain.explanation import explain
-from covgenes._explain.tables import all_tables
 from covgenes._prepare.contrast import prepare
 from covgenes._screen import rounds
 from covgenes._screen.adjustment import adjust
 from covgenes._screen.splitting import split
+from covgenes._tables.assembly import all_tables
 from covgenes.collection import Collection, GeneSet
 from covgenes.errors import collect_warnings
 from covgenes.settings import Contrast, Preprocessing
@@ -30,7 +30,7 @@ def explained(*groups, sets=SETS, **settings):
     plan = split(prepared, [collection], Settings(max_permutations=1000, **settings))
     with collect_warnings() as warnings:
         table = adjust(prepared, plan.task, plan.rows, [rounds.run_shard(plan.task, [], 0)], 0.05, 2)
-        tables = all_tables([explain(prepared, plan.task, table, 0.05, 2)], 0.05)
+        tables = all_tables([explain(prepared, plan.task, table.gene_sets, 0.05, 2)[0]], 0.05)
     return tables["gene_sets"].set_index("set_id"), tables["drivers"], tables["gene_shares"], warnings
 
 

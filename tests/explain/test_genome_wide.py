@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from covgenes._explain.genome_wide import describe
-from covgenes._explain.genome_wide_text import sentences
+from covgenes._summary.genome_wide_text import sentences
 
 
 def study(n=120, seed=0):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from covgenes import METHODS
-from covgenes._explain import influence, leave_one_out
+from covgenes._explain.sensitivity import influence, leave_one_out
 from covgenes._resampling import sequential
 from covgenes._resampling.design import Design
 from covgenes.stats.pairs import standardized_differences

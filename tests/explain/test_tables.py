@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from covgenes._explain.tables import Findings, joined
+from covgenes._tables.assembly import joined
 
 
 @pytest.mark.parametrize(
@@ -12,4 +12,4 @@ from covgenes._explain.tables import Findings, joined
 )
 def test_a_count_or_a_flag_may_have_no_gaps(name, columns):
     with pytest.raises(ValueError, match="NUMBER or FLAG_OR_EMPTY"):
-        joined([Findings({name: pd.DataFrame(columns | {"feature": ["a", "b"]})})], name)
+        joined([{name: pd.DataFrame(columns | {"feature": ["a", "b"]})}], name)

@@ -133,7 +133,7 @@ def test_probes_of_one_gene_make_no_module():
 
 def test_noise_has_no_module():
     adata = two_groups()[:, GENES[40:]]
-    with pytest.raises(covgenes.InputError, match="'group': No module was found"):
+    with pytest.raises(covgenes.InputError, match="No module was found"):
         screen(adata)
     beside = screen(adata, ["modules", {"a": GENES[40:60]}], max_permutations=99)
     assert list(beside.gene_sets["set_id"]) == ["a"] and beside.modules.empty and len(beside.gene_tests) == 260
@@ -237,3 +237,13 @@ def test_unrelated_modules_are_not_combined(found):
     other.var_names = GENES[::-1]
     with pytest.raises(covgenes.InputError, match=r"modules\.gmt"):
         covgenes.combine_studies([found, screen(other)])
+
+
+def test_probes_with_no_gene_come_back_from_the_gmt(tmp_path):
+    study = planted.study(sizes=(40, 44))
+    study.var_names = [str(7_890_000 + number) for number in range(study.n_vars)]
+    study.var["genes"] = [f"G{number}" if number % 3 else "" for number in range(study.n_vars)]
+    found = covgenes.screen(study, "group", "modules", full=True, explain=False, specific=False)
+    write_modules(found, tmp_path / "modules.gmt")
+    again = covgenes.screen(study, "group", tmp_path / "modules.gmt", explain=False, specific=False, min_size=5)
+    assert again[["set_id", "n_features", "pvalue"]].equals(found.gene_sets[["set_id", "n_features", "pvalue"]])

@@ -7,10 +7,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from covgenes._explain.genes import changes, gene_table
 from covgenes._export import spreadsheet, workbook
 from covgenes._export.network import write_network
 from covgenes._export.workbook import write_workbook
+from covgenes._tables.genes import changes, gene_table
 
 NO_HIT = {"closest": made_up.SETS["closest"]}
 

@@ -16,7 +16,7 @@ def test_the_findings_repeat_nothing_of_the_plan_and_keep_names_short(tmp_path, 
     provenance = json.loads((folder / layout.PROVENANCE).read_text())
     provenance["contrasts"][0] |= {"warnings": ["Said before.", "Found later."], "warning_kinds": ["input"] * 2}
     (folder / layout.PROVENANCE).write_text(json.dumps(provenance))
-    (next(folder.glob("work/contrasts/*")) / "notes.json").write_text('{"warnings": {"Said before.": "input"}}')
+    (next(folder.glob("work/contrasts/*")) / layout.PLAN).write_text('{"record": {"warnings": ["Said before."]}}')
     text = findings(folder)
     assert "Found later." in text and "Said before." not in text and "the reference" not in text
     assert "xxxx" in text and len(text) < 1000 and "\x1b" not in text

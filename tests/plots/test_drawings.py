@@ -75,7 +75,7 @@ def test_without_a_hit_nothing_looks_significant():
 def test_the_grid_shows_each_contrasts_verdict_whichever_way_the_specific_test_ran():
     results = made_up.results(specific={"R-HSA-3": 0.02})
     other = results.gene_sets.assign(contrast="CD", method="specific", qvalue=0.9, specific_qvalue=0.9).iloc[1:]
-    results.provenance["contrasts"].append({"name": "CD"})
+    results.provenance["contrasts"].append({"name": "CD", "groups": ["C", "D"]})
     drawing = plots.contrast_grid(replace(results, gene_sets=pd.concat([results.gene_sets, other], ignore_index=True)))
     dots = linked(drawing.to_matplotlib().axes[0])
     cells = {key[::2]: (sum(key == other for other, _ in dots), line.get_mfc() != colours.WHITE) for key, line in dots}

@@ -6,9 +6,10 @@ from anndata import AnnData
 from scipy import sparse
 
 from covgenes import CovgenesWarning, InputError
-from covgenes._prepare.contrast import group_sizes, prepare
+from covgenes._prepare.contrast import prepare
 from covgenes._prepare.match_messages import report_matches
 from covgenes._prepare.matching import Matcher
+from covgenes._prepare.matrix import record_of
 from covgenes.collection import Collection, GeneSet
 from covgenes.settings import Contrast, Preprocessing
 
@@ -51,7 +52,7 @@ def test_a_missing_value_outside_the_contrast_drops_nothing():
     adata = planted.study(sizes=(10, 10, 10))
     adata.X[-1, 0] = np.nan
     result = prepared(adata, {"groups": ["B", "A"]})
-    assert result.n_vars == 120 and list(group_sizes(result).items()) == [("B", 10), ("A", 10)]
+    assert result.n_vars == 120 and list(record_of(result).group_sizes.items()) == [("B", 10), ("A", 10)]
 
 
 def test_filters_do_not_see_the_labels():
@@ -142,7 +143,7 @@ def test_samples_without_a_phenotype_and_lookalike_levels_are_named():
     adata.obs.iloc[0, 0], adata.obs.iloc[1, 0] = None, "a"
     with pytest.warns(CovgenesWarning) as caught:
         result = prepared(adata, {"groups": ["A", "B"]})
-    assert group_sizes(result) == {"A": 28, "B": 34}
+    assert record_of(result).group_sizes == {"A": 28, "B": 34}
     assert "'A', 'a'" in str(caught[0].message) and "'s000'" in str(caught[1].message)
 
 
@@ -205,7 +206,7 @@ def test_cells_are_summed_by_donor():
     adata = cells()
     sums = adata.to_df().groupby(adata.obs["donor"]).sum()
     result = prepared(adata, {"sum_by": "donor"}, transform="counts", size_factors="total")
-    assert group_sizes(result) == {"A": 5, "B": 7} and list(result.obs_names) == list(sums.index)
+    assert record_of(result).group_sizes == {"A": 5, "B": 7} and list(result.obs_names) == list(sums.index)
     np.testing.assert_allclose(result.X, np.log2((sums + 0.5).div(sums.sum(axis=1) + 1, axis=0) * 1e6))
 
 

@@ -1,17 +1,22 @@
-"""Every module that release 0.2.0 made public still imports by its path, with the names that it defined."""
+"""Every module that a release made public still imports by its path, with the names that it defined."""
 
 import json
 import subprocess
 import sys
+from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from released.modules import public_modules
 
 import covgenes
 from covgenes._moves import MOVES
 
-DEFINED = json.loads((Path(__file__).parent / "0.2.0-modules.json").read_text())
+DEFINED = defaultdict(list)
+for pinned in sorted(Path(__file__).parent.glob("*-modules.json")):
+    for module, names in json.loads(pinned.read_text()).items():
+        DEFINED[module] += names
 
 
 @pytest.mark.parametrize("path", DEFINED)
@@ -25,6 +30,10 @@ def test_an_old_path_gives_the_moved_module_itself(old):
     assert old in DEFINED
     assert import_module(old) is import_module(MOVES[old])
     assert import_module(old).__spec__.name == MOVES[old]
+
+
+def test_every_new_module_is_private():
+    assert {path for path, _ in public_modules(Path(covgenes.__file__).parents[1])} <= set(DEFINED)
 
 
 def test_each_way_of_naming_a_moved_module_works_in_a_fresh_python():

@@ -15,8 +15,8 @@ import covgenes
 from covgenes.report import write_report
 
 HERE = Path(__file__).parent
-RELEASES = {version: json.loads((HERE / f"{version}.json").read_text()) for version in ("0.1.0", "0.2.0")}
-STUDIES = [HERE / "format_1", HERE / "format_2"]
+RELEASES = {version: json.loads((HERE / f"{version}.json").read_text()) for version in ("0.1.0", "0.2.0", "0.3.0")}
+STUDIES = sorted(HERE.glob("format_*"))
 TABLES = [(study, path.stem) for study in STUDIES for path in sorted(study.glob("out/results/*.tsv"))]
 
 

@@ -7,7 +7,7 @@ from planted import MARKUP
 from playwright.sync_api import expect
 
 import covgenes
-from covgenes import plots
+from covgenes import InputError, plots
 from covgenes._core import layout
 from covgenes.plots.set_panels import Portrait
 from covgenes.report import write_report
@@ -171,7 +171,7 @@ def test_plots_of_the_tables_count_every_row(run):
     assert [sum(trace.y) for trace in plots.distributions(sets).data if trace.type == "bar"] == [330] * 4
     assert sum(plots.set_sizes(sets).data[0].y) == 330
     assert sum(plots.filter_counts(features).data[0].x) == 120
-    with pytest.raises(ValueError, match="one contrast"):
+    with pytest.raises(InputError, match="one contrast"):
         plots.calibration(results.gene_sets)
-    with pytest.raises(ValueError, match="no matrix for 'other'"):
+    with pytest.raises(InputError, match="no matrix for 'other'"):
         covgenes.read_matrix(run, "other")

@@ -10,7 +10,7 @@ import pytest
 
 import covgenes
 from covgenes._core import progress
-from covgenes._explain import robustness
+from covgenes._explain.sensitivity import checks as robustness
 from covgenes._prepare.contrast import prepare
 from covgenes._resampling.batch import Pool
 from covgenes._resampling.design import Design

@@ -7,7 +7,7 @@ from planted import GENES, SETS
 from scipy import sparse, stats
 
 import covgenes
-from covgenes import CovgenesWarning
+from covgenes import CovgenesWarning, InputError
 from covgenes._prepare.contrast import prepare
 from covgenes._screen import rounds, shards
 from covgenes._screen.splitting import split
@@ -163,5 +163,5 @@ BAD = {
 @pytest.mark.parametrize("case", BAD)
 def test_bad_input_names_its_cause(case):
     change, message = BAD[case]
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         covgenes.screen(**{"adata": planted.study(), "group_by": "group", "gene_sets": SETS} | change)

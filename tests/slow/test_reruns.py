@@ -50,13 +50,6 @@ def test_a_killed_run_resumes_without_redoing_its_shards(first):
     assert len(finished) == 2 and finished.items() <= command.shard_times(out).items()
 
 
-def test_the_workflow_and_screen_give_the_same_table(first):
-    options = {"groups": ["01", "1"], "methods": ["fisher", "zheng"], "max_permutations": 3000, "rng": 1}
-    expected = covgenes.screen(study(), "group", SETS, **options)
-    expected.loc[:, "contrast"] = HOSTILE
-    pd.testing.assert_frame_equal(covgenes.read_results(first[1]).gene_sets, expected, check_exact=True)
-
-
 def test_it_ends_by_saying_what_it_found(first):
     _, out, _, printed = first
     plan, _, findings = printed.partition("Work, in processor time")

@@ -5,7 +5,7 @@ from anndata import AnnData
 from scipy import sparse
 
 import covgenes
-from covgenes import METHODS, CovgenesWarning
+from covgenes import METHODS, CovgenesWarning, InputError
 
 X, Y, Z = np.random.default_rng(0).normal(size=(3, 12, 5))
 WIDE = np.random.default_rng(1).normal(size=(2, 12, 30))
@@ -50,7 +50,7 @@ BAD = {
 @pytest.mark.parametrize("case", BAD)
 def test_bad_input_is_a_value_error_that_names_the_cause(case):
     call, message = BAD[case]
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         call()
 
 

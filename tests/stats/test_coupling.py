@@ -7,7 +7,7 @@ from scipy import sparse, stats
 import covgenes
 from covgenes._prepare.cells import Donor
 from covgenes._resampling.design import Design
-from covgenes.stats.coupling.donors import Donors
+from covgenes.stats.coupling._among_cells import Donors
 from covgenes.stats.coupling.samples import Samples
 
 

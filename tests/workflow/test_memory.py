@@ -5,7 +5,7 @@ import planted
 import pytest
 
 from covgenes import CovgenesWarning
-from covgenes._workflow.workers.memory import Memory
+from covgenes._workflow.memory import Memory
 from covgenes.errors import warn
 
 

@@ -44,8 +44,8 @@ def test_a_damaged_file_is_left_to_its_reader_and_a_missing_one_to_snakemake(tmp
 def contrast(folder, seconds, n_samples=100, largest_share=0.01):
     work = {"n_samples": n_samples, "seconds_per_permutation": seconds, "largest_share": largest_share}
     work["background_seconds"] = 0
-    (folder / "notes.json").write_text(json.dumps({"expected_seconds": [0, 5_000 * seconds], "workload": work}))
-    return SimpleNamespace(notes=folder / "notes.json")
+    (folder / "plan.json").write_text(json.dumps({"expected_seconds": [0, 5_000 * seconds], "workload": work}))
+    return SimpleNamespace(plan=folder / "plan.json")
 
 
 def test_the_time_to_test_follows_the_shards_and_has_a_ceiling(tmp_path):

@@ -78,7 +78,7 @@ rule split:
     output:
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",
-        notes="work/contrasts/{contrast}/notes.json",
+        plan="work/contrasts/{contrast}/plan.json",
     log:
         "logs/{contrast}/split.log",
     priority: 1
@@ -102,7 +102,7 @@ rule split:
 rule announce:
     """Say what will be tested. It and its inputs go before the tests, so bad input anywhere stops the run early."""
     input:
-        notes=each_contrast("notes.json"),
+        plans=each_contrast("plan.json"),
     output:
         announced="work/announced",
     log:
@@ -117,6 +117,6 @@ rule announce:
         runtime=resources.minutes_for_files,
     params:
         command=command("announce"),
-        settings=settings(),
+        settings=settings(lambda wildcards: {"names": [analysis.contrast.name for analysis in CONTRASTS.values()]}),
     shell:
         STEP

@@ -4,7 +4,7 @@ rule adjust:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",
-        notes="work/contrasts/{contrast}/notes.json",
+        plan="work/contrasts/{contrast}/plan.json",
         found=[FOUND] * CONFIG.finds_modules,
         scores=all_rounds,
     output:
@@ -28,6 +28,7 @@ rule tables:
     """Join the contrasts into the result tables."""
     input:
         contrasts=each_contrast("tables.json"),
+        announced="work/announced",  # it fails if every contrast is left out, and the earlier tables then stay
     output:
         **{Path(path).stem: report(path, f"../report/{Path(path).stem}.rst", category="Tables") for path in TABLES},
         current=layout.CURRENT,

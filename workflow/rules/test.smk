@@ -21,7 +21,7 @@ rule test:
     """One shard of one round of permutations."""
     input:
         task="work/contrasts/{contrast}/task.npz",
-        notes="work/contrasts/{contrast}/notes.json",
+        plan="work/contrasts/{contrast}/plan.json",
         earlier=earlier_rounds,
         # Not ancient(): behind such an input that is remade, Snakemake overlooks changed params.
         compiled="work/compiled",

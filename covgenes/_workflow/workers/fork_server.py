@@ -14,10 +14,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
-from covgenes._workflow import precompile
+from covgenes._workflow import channel, precompile
+from covgenes._workflow.memory import Memory
 from covgenes._workflow.steps import USE_KERNELS
-from covgenes._workflow.workers import job_script
-from covgenes._workflow.workers.memory import Memory
 from covgenes._workflow.workers.worker import work
 
 
@@ -25,15 +24,15 @@ class ForkServer:
     """Its owner calls `accept` when the listener is readable, and `reap` now and then."""
 
     def __init__(self, listener: socket.socket, name: str, memory: Memory) -> None:
-        self.listener, self.environment = listener, {job_script.SERVER: name}
+        self.listener, self.environment = listener, {channel.SERVER: name}
         self._memory = memory
         self._workers: dict[int, socket.socket] = {}
 
     def accept(self) -> None:
         connection, _ = self.listener.accept()
         try:
-            job_script.check_peer(connection)
-            request, streams = job_script.receive(connection)
+            channel.check_peer(connection)
+            request, streams = channel.receive(connection)
         except (OSError, ValueError):  # not our job, or one that was cancelled as it began
             return connection.close()
         step, _, log, *_ = request["words"]
@@ -45,14 +44,14 @@ class ForkServer:
                 self._become_worker(request, streams, connection)
             self._workers[worker] = connection
         except OSError as error:
-            job_script.report(f"The {step} step could not start: {error.strerror}.", log, streams[1])
+            channel.report(f"The {step} step could not start: {error.strerror}.", log, streams[1])
             connection.close()
         for stream in streams:
             os.close(stream)
         if step in ("load", "filter", "split"):  # `load` has the study now, or is not needed
             self._memory.forget("study")
         elif step != "compile":
-            self._memory.forget()
+            self._memory.forget("study", "collections", "prepared", "plan")  # the forecasts are small
         return None
 
     def _become_worker(self, request: dict[str, Any], streams: list[int], connection: socket.socket) -> None:
@@ -73,7 +72,7 @@ class ForkServer:
             ended, status = os.waitpid(worker, 0 if wait else os.WNOHANG)
             if ended:
                 with self._workers.pop(worker) as connection:
-                    job_script.send_status(connection, os.waitstatus_to_exitcode(status))
+                    channel.send_status(connection, os.waitstatus_to_exitcode(status))
 
     def close(self) -> None:
         """End the workers that are left, and refuse new ones."""
@@ -86,14 +85,14 @@ class ForkServer:
 
 @contextmanager
 def serving(memory: Memory) -> Iterator[ForkServer | None]:
-    """None where no socket can be made, and off Linux, whose system libraries alone are known to bear a fork."""
+    """Yield a server; or None if no socket can be made, and off Linux, where a fork may not be safe."""
     with ExitStack() as stack:
         server = None
         with suppress(OSError):
             if sys.platform == "linux":
                 name = f"covgenes-{secrets.token_hex(8)}"
                 listener = stack.enter_context(socket.socket(socket.AF_UNIX))
-                listener.bind(job_script.address(name))
+                listener.bind(channel.address(name))
                 listener.listen(socket.SOMAXCONN)
                 server = ForkServer(listener, name, memory)
                 stack.callback(server.close)
@@ -104,7 +103,6 @@ def serving(memory: Memory) -> Iterator[ForkServer | None]:
 def warm_up() -> None:
     """Load what most workers need, so that none has to."""
     with suppress(Exception):  # the job that meets the same fault will report it
-        import covgenes._explain.explanation
-        import covgenes._screen.adjustment  # noqa: F401
+        import covgenes._pipeline  # noqa: F401
 
         precompile.compile_all()

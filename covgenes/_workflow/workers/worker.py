@@ -16,24 +16,23 @@ from typing import NoReturn
 
 from covgenes._core import layout, staleness
 from covgenes._resampling.blas import serial_blas
-from covgenes._workflow import failures
-from covgenes._workflow.steps import BEFORE_TABLES, STEPS, Job
-from covgenes._workflow.workers import job_script
-from covgenes._workflow.workers.memory import Memory
-from covgenes.errors import InputError, collect_warnings
+from covgenes._workflow import channel, failures, left_out
+from covgenes._workflow.memory import Memory
+from covgenes._workflow.steps import BEFORE_TABLES, OF_A_CONTRAST, STEPS, Job
+from covgenes.errors import InputError, TooLittleData, collect_warnings
 
 
 def work(words: list[str], connection: socket.socket, memory: Memory | None = None) -> NoReturn:
     """`words` are what the job's script was given. It waits at the other end of the connection."""
     status = 1
     try:
-        job_script.die_on_interrupt()
+        channel.die_on_interrupt()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         terminal = os.dup(2)
         threading.Thread(target=_end_with, args=[connection, terminal], daemon=True).start()
         status = _logged(*words, terminal=terminal, memory=memory or Memory())
     finally:
-        job_script.send_status(connection, status)
+        channel.send_status(connection, status)
         os._exit(status)
 
 
@@ -56,7 +55,7 @@ def _logged(step: str, threads: str, log: str, files: str, settings: str, *, ter
         if not isinstance(error, InputError):
             with suppress(OSError):
                 traceback.print_exc()
-        job_script.report(failures.explain(error, step, log), log, terminal)
+        channel.report(failures.explain(error, step, log), log, terminal)
         return 1
     return 0
 
@@ -70,4 +69,16 @@ def _perform(step: str, threads: int, settings: dict, files: dict, log: Path, me
     with collect_warnings() as warnings, serial_blas(), ExitStack() as stack:
         outputs = {name: stack.enter_context(layout.whole_or_not_at_all(Path(path))) for name, path in files["output"]}
         given = Job(SimpleNamespace(**inputs), SimpleNamespace(**outputs), folder, threads, warnings, memory)
-        STEPS[step](given, **settings)
+        if step not in OF_A_CONTRAST:
+            return STEPS[step](given, **settings)
+        try:
+            for name in {"filtered", "found", "task"} & inputs.keys():
+                _pass_on_left_out(inputs[name])
+            STEPS[step](given, **settings)
+        except TooLittleData as error:
+            left_out.mark(outputs.values(), str(error))
+
+
+def _pass_on_left_out(paths: Path | list[Path]) -> None:
+    for reason in filter(None, map(left_out.reason_in, paths if isinstance(paths, list) else [paths])):
+        raise TooLittleData(reason)

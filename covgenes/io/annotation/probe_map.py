@@ -33,7 +33,7 @@ def read_probe_map(source: Path | Table, sheet: str | None) -> ProbeMap:
 
 
 def map_features(probe_map: ProbeMap, ids: Sequence[str], column: str | None) -> tuple[list[str], list[str]]:
-    """For each feature, its genes in `column`, joined by tabs, and its symbol for display."""
+    """Return each feature's genes in `column`, joined by tabs, and its symbol for display."""
     path, probes = probe_map
     id_column = _id_column(probes, path, ids)
     probes.index = pd.Index(probes[id_column].map(without_version))

@@ -195,7 +195,10 @@ def _rows_of(path: Path) -> list[list[str]]:
 
 
 def _body(path: Path, rows: list[list[str]], n_headers: int) -> list[list[str]]:
-    """Less the header and the row numbers. A first line that is no title is an id, and so one too many."""
+    """Return the rows without the header and the row numbers.
+
+    A first line that is no title is an id, and so one too many.
+    """
     if n_headers and (len(rows) < 2 or not _LIST_TITLE.fullmatch(bare(rows[0][0]))):
         raise InputError(f"{path} lists one id more than its matrix has. Check that the three files belong together.")
     rows = rows[n_headers:]

@@ -54,7 +54,7 @@ def read_h5ad(path: Path, layer: str | None, hints: Hints, source: Path | BytesI
 
 
 def sample_ids(path: Path) -> list[str]:
-    """For a first look; none if they cannot be read so, since `read_h5ad` will say why."""
+    """Read the ids for a first look. There are none if that fails, since `read_h5ad` will say why."""
     try:
         with open_hdf5(path, seekable(path)) as file:
             return cell_texts(_frame(file, "obs").index)
@@ -85,7 +85,7 @@ def _frame(file: h5py.File, place: str) -> pd.DataFrame:
 
 
 def _shape(stored: h5py.Dataset | h5py.Group) -> tuple[int, ...]:
-    """Empty for what is no matrix."""
+    """Return a matrix's shape, which is empty for what is no matrix."""
     declared = stored.attrs.get("shape", stored.attrs.get("h5sparse_shape", ()))
     return tuple(map(int, (stored.shape or ()) if isinstance(stored, h5py.Dataset) else declared))
 
@@ -97,7 +97,7 @@ def _sparse(stored: h5py.Group) -> Values:
 
 
 def _dense(stored: h5py.Dataset) -> Values:
-    """In blocks of rows, so that there is no second copy, and a lack of memory shows before anything is read."""
+    """Read in blocks of rows, so that there is no second copy, and a lack of memory shows before anything is read."""
     values, chunk = np.empty(stored.shape), (stored.chunks or [1])[0]
     step = chunk * max(1, _VALUES_AT_ONCE // (chunk * stored.shape[1]))
     for start in range(0, len(values), step):

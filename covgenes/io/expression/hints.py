@@ -38,7 +38,7 @@ class Hints:
 
     @cached_property
     def id_columns(self) -> list[set[str]]:
-        """Those of `listed` that could hold the ids, since few rows share a value."""
+        """Return those of `listed` that could hold the ids, since few rows share a value."""
         n_rows = 0 if self.sample_table is None else len(self.sample_table)
         return [ids for ids in self.listed if 2 * len(ids) > n_rows]
 
@@ -46,7 +46,7 @@ class Hints:
         return any(loose_ids([id]) & ids for ids in self.id_columns)
 
     def check_values(self, path: Path | str, n_samples: int, n_features: int) -> None:
-        """For a matrix that is put together, and so can be far larger than any of its files."""
+        """Check the size of a matrix that is put together, and so can be far larger than any of its files."""
         if self.max_features and n_samples * n_features > MAX_CELLS:
             raise InputError(
                 f"{path} has {n_samples:,} samples x {n_features:,} features, which is over the limit of "

@@ -72,7 +72,10 @@ def annotation_of(var: pd.DataFrame, main: pd.DataFrame) -> pd.DataFrame:
 
 
 def warn_of_better_layers(where: object, values: Any, features: pd.DataFrame, widths: Mapping[str, int]) -> None:
-    """For `X`, when no layer was chosen. `widths` has the number of features in each of the file's matrices."""
+    """Warn if another layer would suit better than `X`, when none was chosen.
+
+    `widths` has the number of features in each of the file's matrices.
+    """
     others = sorted(widths.keys() - {"X"})
     faults = ["looks scaled or centred, as after scanpy.pp.scale"] if others and _is_scaled(values, features) else []
     if widths.get("raw", 0) > widths["X"]:

@@ -43,12 +43,12 @@ _OLINK_CONTROL = re.compile(r"(?i)(?:control[ _]sample|(?:sample|plate|neg|negat
 
 
 def may_be_long(table: Table, hints: Hints) -> bool:
-    """By a few of its rows."""
+    """Tell by a few of its rows whether a table may be a long one."""
     return bool(_sample_candidates(table, hints))
 
 
 def read_long_table(table: Table, layer: str | None, hints: Hints) -> Matrix | None:
-    """None unless the samples' ids come again and again, each time with another feature."""
+    """Read a long table, or return None unless the samples' ids recur, each time with another feature."""
     if not (candidates := _sample_candidates(table, hints)):
         return None
     cells = _categories(table)
@@ -200,7 +200,7 @@ def _pivot(rows: pd.DataFrame, sample: str, feature: str, value: str, table: Tab
 
 
 def _without_olink_controls(rows: pd.DataFrame, sample: str, path: object, hints: Hints) -> pd.DataFrame:
-    """Less the control assays, and the control samples that no sample table lists."""
+    """Drop the control assays, and the control samples that no sample table lists."""
     by_title = {bare(name): rows[name] for name in rows}
     unlisted = [id for id in rows[sample].cat.categories if not hints.lists(id)]
     if "sampletype" in by_title:

@@ -24,7 +24,10 @@ def type_column(features: pd.DataFrame) -> str | None:
 
 
 def are_genes(features: pd.DataFrame, where: object) -> NDArray[np.bool_]:
-    """Of single cells' features, as text. The others would count in library sizes, and may share a gene's name."""
+    """Tell which of single cells' features are genes, from their annotation as text.
+
+    The others would count in library sizes, and may share a gene's name.
+    """
     if name := type_column(features):
         others = {kind for kind in set(features[name]) if kind and bare(kind) not in _GENE_TYPES}
         dropped, kinds = features[name].isin(others).to_numpy(), f"have the {name} {examples(sorted(others))}"

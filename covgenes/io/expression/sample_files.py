@@ -63,7 +63,7 @@ def read_sample_files(folder: Path, files: Mapping[str, Path], layer: str | None
 
 
 def _table(path: Path, lines: Sequence[Line]) -> Table:
-    """With a header even if the file has none, and without row numbers and the rows of totals."""
+    """Read a table with a header even if the file has none, and without row numbers and the rows of totals."""
     delimiter = find_delimiter(lines)
 
     def is_total(line: Line) -> bool:
@@ -114,7 +114,7 @@ def _number_columns(table: Table) -> list[int]:
 
 
 def _value_columns(table: Table, layer: str | None) -> list[int]:
-    """One column, or STAR's three."""
+    """Return the one column of values, or STAR's three."""
     places = {name: position for position, name in table.labels().items()}
     if layer not in (None, "X"):
         return [places[find_column(str(layer), places, f"{table.path} (layer)")]]
@@ -143,7 +143,7 @@ def _order(ids: Sequence[str], wanted: Sequence[str], path: Path, first: Path) -
 
 
 def _strand(folder: Path, parts: Sequence[np.ndarray]) -> int:
-    """Which of STAR's columns fits the libraries: a stranded one has nearly all its reads in one of the last two."""
+    """Choose the column of STAR's that fits the libraries: a stranded one has most reads in one of the last two."""
     totals = np.array([np.nansum(part, axis=0) for part in parts])[:, 1:]
     is_stranded = totals > _STRANDED * totals.sum(axis=1, keepdims=True)
     chosen = next((1 + strand for strand in (0, 1) if is_stranded[:, strand].all()), 0)

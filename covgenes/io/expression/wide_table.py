@@ -67,7 +67,7 @@ def _read_rows_as_samples(table: Table, id_column: int | None, text_columns: set
 
 
 def _default_rows(table: Table, id_column: int) -> Table:
-    """One row for each sample, if some have several and a column marks the one to use."""
+    """Keep one row for each sample, if some have several and a column marks the one to use."""
     flag = next((at for at, name in table.names.items() if _DEFAULT_FLAG.fullmatch(bare(name))), None)
     if flag is None or len(set(table.column(id_column))) == len(table.rows):
         return table
@@ -182,5 +182,5 @@ def _has_samples_in_rows(table: Table, id_column: int, text_columns: set[int], h
 
 
 def _spread(ids: list[str]) -> list[str]:
-    """Enough of very many ids, from all through them."""
+    """Take enough of very many ids, from all through them."""
     return ids[:: 1 + len(ids) // _IDS_TO_JUDGE_BY]

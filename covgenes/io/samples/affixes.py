@@ -49,7 +49,7 @@ def find_patterns(names: Sequence[str], ids: Collection[str]) -> list[str]:
 
 
 def longest_prefixes(ids: Iterable[str], others: Iterable[str]) -> dict[str, str]:
-    """For each id, the longest of the others that it begins with. Punctuation and letter case are forgiven."""
+    """Return for each id the longest of the others that it begins with. Punctuation and letter case are forgiven."""
     given = set(others) - {""}
     by_key = {_key(other): other for other in sorted(given)}
     found = {}

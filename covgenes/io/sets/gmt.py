@@ -157,7 +157,7 @@ def _doubtful(records: Sequence[_Record]) -> tuple[dict[int, str], list[str]]:
 
 
 def _have_ids_second(records: Sequence[_Record]) -> bool:
-    """As in Reactome's files, where two pathways may share a name."""
+    """Tell whether the ids come second, as in Reactome's files, where two pathways may share a name."""
     names, ids = Counter(each.first for each in records), [each.second for each in records]
     members = (member for each in records[:20] for member in each.members[:20])
     if not all(ids) or any(map(TERM_ID.fullmatch, names)) or len(set(ids)) < len(names):

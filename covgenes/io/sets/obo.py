@@ -86,6 +86,6 @@ def _stanzas(lines: Sequence[Line]) -> Iterator[tuple[str, dict[str, list[str]]]
 
 
 def _value(text: str) -> str:
-    """Less its modifiers and its comment, and with its escapes undone."""
+    """Return a value without its modifiers and its comment, and with its escapes undone."""
     end = next((mark.start() for mark in _MARK.finditer(text) if not mark[0].startswith("\\")), None)
     return " ".join(_ESCAPE.sub(lambda escape: " " if escape[1] in "nWt" else escape[1], text[:end]).split())

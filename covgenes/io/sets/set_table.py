@@ -58,7 +58,7 @@ def is_set_table(table: Table) -> bool:
 
 
 def read_set_table(table: Table, set_column: str | None, gene_column: str | None) -> list[Reading]:
-    """One reading for each column that could hold the genes."""
+    """Return one reading for each column that could hold the genes."""
     sets, genes = _titled_columns(table)
     labels = {label: position for position, label in table.labels().items()}
     if set_column:
@@ -184,7 +184,7 @@ def _may_be_genes(cells: Sequence[str]) -> bool:
 
 
 def _is_filler(cells: Sequence[str]) -> bool:
-    """As in the second column of a GMT file whose sets have one size."""
+    """Tell whether a column is mere filling, like the second of a GMT file whose sets have one size."""
     return place_of_descriptions([["", cell] for cell in cells])[0] and len(set(cells)) == 1
 
 

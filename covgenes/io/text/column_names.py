@@ -44,7 +44,7 @@ def disputed(name: str, sample: str, lines: Iterable[int]) -> str:
 
 
 def bare(name: str) -> str:
-    """Only the letters and digits, in lower case: `Gene Symbol`, `gene_symbol` and `Gene.Symbol` agree."""
+    """Keep only the letters and digits, in lower case, so that `Gene Symbol`, `gene_symbol` and `Gene.Symbol` agree."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 

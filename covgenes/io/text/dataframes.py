@@ -16,7 +16,10 @@ from covgenes.io.text.table import Table
 
 @dataclass(frozen=True)
 class FrameTable(Table):
-    """Its lines are only numbered. Cells become text when asked for, and numbers never do."""
+    """A DataFrame is read as a table whose lines are only numbered.
+
+    Cells become text when asked for, and numbers never do.
+    """
 
     content: pd.DataFrame
 

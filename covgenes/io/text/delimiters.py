@@ -27,7 +27,7 @@ def trimmed(text: str, delimiter: str) -> list[str]:
 
 
 def words(text: str) -> list[str]:
-    """Of a line that is no row of a table, whatever delimiter and quotes a spreadsheet has put between them."""
+    """Return the words of a line that is no row of a table, whatever a spreadsheet has put between them."""
     return re.findall(r'[^\s",;]+', text)
 
 
@@ -36,7 +36,7 @@ def is_comment(line: Line) -> bool:
 
 
 def first_rows(lines: Sequence[Line]) -> list[Line]:
-    """Enough of a table to judge its shape by."""
+    """Return enough of a table to judge its shape by."""
     rows = islice((line for line in lines if not is_comment(line)), _LINES_TO_JUDGE_BY)
     return list(rows) or list(lines[:_LINES_TO_JUDGE_BY])
 
@@ -57,7 +57,7 @@ def find_delimiter(lines: Sequence[Line]) -> str:
 
 
 def join_broken_cells(lines: Sequence[Line], delimiter: str) -> Iterator[Line]:
-    """One line for each row, where a quoted cell holds line breaks."""
+    """Yield one line for each row, where a quoted cell holds line breaks."""
     position = 0
     while position < len(lines):
         line, taken = lines[position], 1

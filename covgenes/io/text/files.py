@@ -88,7 +88,7 @@ def _unpacked(path: Path, stream: BinaryIO) -> BinaryIO | None:
 
 
 def _only_member(path: Path, archive: zipfile.ZipFile) -> str | None:
-    """None for a workbook."""
+    """Return the one file in a zip archive, or None for a workbook."""
     names = archive.namelist()
     if "[Content_Types].xml" in names or "mimetype" in names:
         return None

@@ -47,7 +47,7 @@ def read_lines(path: Path, sheet: str | None = None) -> list[Line]:
 
 
 def first_lines(path: Path, count: int) -> list[Line]:
-    """For a first look, which warns of nothing."""
+    """Read some lines for a first look, which warns of nothing."""
     return list(islice(stream_lines(path, quiet=True), count))
 
 

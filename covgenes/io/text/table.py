@@ -99,7 +99,7 @@ class Table:
         return pd.DataFrame(texts, [row.number for row in self.rows], list(labels.values()), dtype=object)
 
     def warn_of_shifted_cells(self) -> None:
-        """For tables in which a cell under the wrong name would look like any other."""
+        """Warn of shifted cells, in tables where a cell under the wrong name would look like any other."""
         short = [row.number for row in self.rows if len(split(row.text, self.delimiter)) < self.width]
         if short:
             warn(

@@ -23,7 +23,7 @@ _ROWS_TO_JUDGE_BY = 200
 
 
 def sheet_lines(path: Path, title: str | None) -> Iterator[str]:
-    """One line for each row of a sheet; by default, of the first visible one that holds anything."""
+    """Yield one line for each row of a sheet; by default, of the first visible one that holds anything."""
     title = title or next(iter(first_rows_by_sheet(path)))
     with _opened(path) as workbook:
         width = 0
@@ -33,7 +33,7 @@ def sheet_lines(path: Path, title: str | None) -> Iterator[str]:
 
 
 def first_rows_by_sheet(path: Path, *, hidden: bool = False) -> dict[str, Rows]:
-    """Enough to judge each sheet by, for those that hold anything."""
+    """Return enough rows to judge each sheet by, for those that hold anything."""
     with _opened(path) as workbook:
         shown = (sheet for sheet in workbook.worksheets if hidden or sheet.sheet_state == "visible")
         starts = {sheet.title: list(islice(filter(any, _rows(sheet)), _ROWS_TO_JUDGE_BY)) for sheet in shown}

@@ -1,20 +1,16 @@
 """A Drawing as a Matplotlib figure."""
 
-from typing import TYPE_CHECKING
-
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
+from covgenes.plots._placed import Placed
 from covgenes.plots.style import print_style
 from covgenes.plots.tooltips import tooltip
-
-if TYPE_CHECKING:
-    from covgenes.plots.drawing import Drawing
 
 _MARGIN = 3
 
 
-def as_figure(drawing: "Drawing") -> Figure:
+def as_figure(drawing: Placed) -> Figure:
     width, height = drawing.width + 2 * _MARGIN, drawing.height + 2 * _MARGIN
     to_fractions = Affine2D().translate(_MARGIN, _MARGIN - height).scale(1 / width, -1 / height)
     with print_style():

@@ -4,7 +4,7 @@ The Axes' place is taken for the whole drawing, labels and key too, and the Axes
 into a neighbour, whether or not the figure has a layout engine.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import rcParams
@@ -18,17 +18,15 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from covgenes.errors import InputError
+from covgenes.plots._placed import Placed
 from covgenes.plots.colours import GRID, INK
 from covgenes.plots.fonts import FONT, SIZE, SMALL
 from covgenes.plots.style import ZOOM, print_style
 
-if TYPE_CHECKING:
-    from covgenes.plots.drawing import Drawing
-
 _MOST_ZOOM = 10 / SIZE  # text is then as large as Matplotlib's own
 
 
-def draw_on(drawing: "Drawing", ax: Axes) -> None:
+def draw_on(drawing: Placed, ax: Axes) -> None:
     if not isinstance(ax, Axes):
         raise InputError(f"ax must be one Matplotlib Axes, such as axes[0, 1], and not a {type(ax).__name__}.")
     if len(drawing.panels) != 1 or drawing.parts:
@@ -48,7 +46,7 @@ def draw_on(drawing: "Drawing", ax: Axes) -> None:
 class _Place(Artist):
     """All the room that the Axes had. It is the Axes' locator, and shows a layout engine that the room is in use."""
 
-    def __init__(self, ax: Axes, drawing: "Drawing"):
+    def __init__(self, ax: Axes, drawing: Placed):
         super().__init__()
         self._ax, self._outer_locator, (panel,) = ax, ax.get_axes_locator(), drawing.panels
         self._whole, self._panel = np.array([drawing.width, drawing.height]), np.array(panel[1:])

@@ -3,17 +3,14 @@
 import re
 from collections.abc import Hashable, Mapping
 from io import StringIO
-from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 from covgenes._core.xml_text import escape
+from covgenes.plots._placed import Placed
 from covgenes.plots.fonts import FONT
 from covgenes.plots.formats.artists import as_figure
 from covgenes.plots.style import print_style
 from covgenes.plots.tooltips import as_text, read_tooltip
-
-if TYPE_CHECKING:
-    from covgenes.plots.drawing import Drawing
 
 _FONTS = f"Helvetica, Arial, {FONT}, sans-serif"
 _XLINK = "http://www.w3.org/1999/xlink"
@@ -22,7 +19,7 @@ _ROOT |= {"stroke-linejoin": "round", "text-rendering": "geometricPrecision"}
 _NEEDLESS = re.compile(rf"(?<=\.\d\d)\d+|\s+(?=\s)|font-family: '{FONT}';?|^rotate\(-?0 .*")
 
 
-def as_svg(drawing: "Drawing", links: Mapping[Hashable, str]) -> str:
+def as_svg(drawing: Placed, links: Mapping[Hashable, str]) -> str:
     with print_style():
         as_figure(drawing).savefig(text := StringIO(), format="svg")
     root = fromstring(text.getvalue())
@@ -32,7 +29,7 @@ def as_svg(drawing: "Drawing", links: Mapping[Hashable, str]) -> str:
 
 
 def _tidied(parent: Element, links: Mapping[str, str]) -> list[Element]:
-    """Its children, without the style sheet and the groups' ids, which would act on the whole page."""
+    """Return the children without the style sheet and the groups' ids, which would act on the whole page."""
     kept: list[Element] = []
     for element in parent:
         element.tag, element.tail = element.tag.rpartition("}")[2], None

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
+from covgenes._moves import old_attributes
 from covgenes.stats.coupling.sides import Sides
 
 LEVEL = 0.05
@@ -15,15 +16,18 @@ _TINY = 1e-300
 
 
 class Estimates(NamedTuple):
-    """On a scale where their variance depends little on their size. Items are sets or features."""
+    """Estimates are on a scale where their variance depends little on their size. Items are sets or features."""
 
     values: np.ndarray  # items x sides
     covariances: np.ndarray  # items x sides x sides
     null_variances: np.ndarray  # items x sides: what the variances would be if the sides were all alike
 
 
-class Comparison(NamedTuple):
-    """For each item. Of several sides, `pair` has the two that differ most surely, and the rest is about those."""
+class Differences(NamedTuple):
+    """Each array has a row for each item.
+
+    Of several sides, `pair` has the two that differ most surely, and the rest is about those.
+    """
 
     levels: np.ndarray  # items x sides
     pair: np.ndarray  # items x 2
@@ -40,7 +44,7 @@ class Comparison(NamedTuple):
         return pd.DataFrame(levels).assign(**columns, first=first, second=second)
 
 
-def compare(estimates: Estimates, sides: Sides, natural: Callable[[np.ndarray], np.ndarray]) -> Comparison:
+def compare(estimates: Estimates, sides: Sides, natural: Callable[[np.ndarray], np.ndarray]) -> Differences:
     """Welch's t for each pair of sides, and Simes' rule over the pairs.
 
     `natural` turns items x columns from the estimates' scale into the one that is reported.
@@ -65,7 +69,7 @@ def compare(estimates: Estimates, sides: Sides, natural: Callable[[np.ndarray], 
 
     difference = levels[:, 1] - levels[:, 0]
     low, high = difference - reach(above[:, 0], below[:, 1]), difference + reach(below[:, 0], above[:, 1])
-    return Comparison(
+    return Differences(
         natural(estimates.values), pairs[best], difference, low, high, abs(statistics[items, best]), pvalue
     )
 
@@ -83,7 +87,10 @@ def _welch(estimates: Estimates, sides: Sides, pair: np.ndarray) -> np.ndarray:
     variance = unshared * np.maximum(apart, estimates.null_variances[:, pair].sum(axis=1))
 
     n = sides.counts[pair, None]
-    parts = sides.shares[pair] ** 2 * sides.worth[pair, None] * np.sqrt(n / (n - 1))  # of a side's variance
+    parts = sides.shares[pair] ** 2 * sides.effective_size[pair, None] * np.sqrt(n / (n - 1))  # of a side's variance
     mix = (variances + 1e-12) / (variances + 1e-12).sum(axis=1, keepdims=True)
     freedom = 1 / ((mix @ (parts @ parts.T)) * mix).sum(axis=1)
     return np.array([(estimates.values[:, second] - estimates.values[:, first]) / np.sqrt(variance), freedom])
+
+
+__getattr__ = old_attributes(__name__)

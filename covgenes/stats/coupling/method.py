@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.observations import Observations
+from covgenes.stats.coupling import _words
 from covgenes.stats.method import DESIGNS, Method, WholeMatrix
 from covgenes.stats.result import Result
 from covgenes.stats.single import Options, run
@@ -15,16 +16,18 @@ from covgenes.stats.single import Options, run
 if TYPE_CHECKING:
     import pandas as pd
 
-    from covgenes.stats.coupling.donors import Donors
+    from covgenes.stats.coupling._among_cells import Donors
     from covgenes.stats.coupling.samples import Samples
 
 
 def coupled(seen: Observations) -> "Samples | Donors":
     """What compares coupling in this design. It is imported late, since the jobs that permute have no need of it."""
-    from covgenes.stats.coupling.donors import Donors
+    from covgenes.stats.coupling._among_cells import Donors
     from covgenes.stats.coupling.samples import Samples
 
-    return Donors(seen.donors, seen.design) if seen.study_design.of_cells else Samples(seen.views, seen.design)
+    if seen.study_design.of_cells:
+        return Donors(seen.donors, seen.design, seen.signs)
+    return Samples(seen.views, seen.design, seen.signs)
 
 
 def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.DataFrame":
@@ -47,11 +50,14 @@ def _columns(found: "pd.DataFrame", sides: Sequence[Any]) -> "pd.DataFrame":
 COUPLING = Method(
     "coupling",
     "a change in the mean correlation of a set whose genes move together",
-    "Zou (2007). Toward using confidence intervals to compare correlations. Psychological Methods 12, 399-413.",
+    _words.ZOU,
     lambda batch: np.full((len(batch.sets), len(batch.orders)), np.nan),
     None,
     designs=tuple(DESIGNS),
     whole_matrix=WholeMatrix(lambda _: None, _test, _columns),
+    describe=_words.words,
+    is_for_modules=True,
+    caveat=_words.caveat,
 )
 
 

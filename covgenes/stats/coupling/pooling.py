@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covgenes._moves import old_attributes
 from covgenes._resampling import winsorising
 from covgenes.stats.specific.views import leading_axes
 
-CLIP = winsorising.CLIP
 _AT_ONCE = 1024
 _BEYOND_CHANCE = 12  # a chi-square on one degree of freedom
 
@@ -23,10 +23,15 @@ class Standardised(NamedTuple):
 
 class Pooled(NamedTuple):
     rows: np.ndarray  # each feature has length 1 or 0, so their products are correlations
-    worth: float  # in independent rows
+    effective_size: float  # in independent rows
+
+    @property
+    def worth(self) -> float:
+        """The name under which `effective_size` was released."""
+        return self.effective_size
 
     def signs(self, members: np.ndarray) -> np.ndarray:
-        """Of the members' loadings on their first principal component; most are positive."""
+        """Return the signs of the members' loadings on their first principal component; most are positive."""
         rows = self.rows[members]
         if not rows.any():
             return np.ones(len(members))
@@ -88,3 +93,6 @@ def _independence(values: np.ndarray, subjects: np.ndarray) -> np.ndarray:
         own = unit_length(values[:, subjects == subject].T)
         weights[subjects == subject] = 1 / np.maximum(np.square(own @ own.T).sum(axis=1), 1)
     return weights
+
+
+__getattr__ = old_attributes(__name__)

@@ -1,13 +1,13 @@
 """Coupling among samples: correlations on each side, with each subject left out in turn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from covgenes._resampling.design import Design
-from covgenes.stats.coupling.comparison import Comparison, Estimates, compare
+from covgenes.stats.coupling.comparison import Differences, Estimates, compare
 from covgenes.stats.coupling.pooling import Pooled, pool_samples, standardised
 from covgenes.stats.coupling.sides import Sides
 
@@ -18,7 +18,8 @@ _NEARLY_ZERO = 1e-9
 class Samples:
     """`views` are features x rows of the design, less the covariates' effect; replicates give several."""
 
-    def __init__(self, views: Sequence[np.ndarray], design: Design) -> None:
+    def __init__(self, views: Sequence[np.ndarray], design: Design, signs: Mapping[bytes, np.ndarray] = {}) -> None:
+        self._known_signs = signs
         self.sides = sides = Sides.of(design, len(views))
         self._standardised = standardised(np.hstack(views), sides.strata)
         self._each = [_Rows(weights, sides.subjects) for weights in sides.weights]
@@ -28,17 +29,21 @@ class Samples:
     def pooled(self) -> Pooled:
         return pool_samples(self._standardised, self.sides.strata, self.sides.subjects)
 
-    def of_sets(self, sets: Sequence[np.ndarray]) -> Comparison:
+    def signs(self, members: np.ndarray) -> np.ndarray:
+        known = self._known_signs.get(members.tobytes())
+        return self.pooled.signs(members) if known is None else known
+
+    def of_sets(self, sets: Sequence[np.ndarray]) -> Differences:
         """Each set's mean correlation, once its members are turned to the signs of the pooled rows."""
 
         def estimate(members: np.ndarray) -> Estimates:
-            signed = self._standardised.values[members] * self.pooled.signs(members)[:, None]
+            signed = self._standardised.values[members] * self.signs(members)[:, None]
             return self._estimates(lambda rows: _stabilised(rows.mean_correlation(signed), len(members))[None])
 
         sizes = np.array([[len(members)] for members in sets])
         return compare(_joined(list(map(estimate, sets))), self.sides, lambda z: _natural(z, sizes))
 
-    def of_features(self, partners: sparse.csr_array) -> Comparison:
+    def of_features(self, partners: sparse.csr_array) -> Differences:
         """Each feature's correlation with the sum of its partners, whose weights are a line of `partners`."""
         values = self._standardised.values
 
@@ -56,9 +61,11 @@ class Samples:
         for side, (rows, found) in enumerate(zip(self._each, each, strict=True)):
             shifts[:, side, rows.subjects] = found[:, 1:] - found[:, :1]
         # The variance of a stabilised correlation goes as 1 / (n - 3).
-        variance = (pooled.shape[1] - 1) * pooled.var(axis=1, keepdims=True) * max(self._all.worth - 3, 1)
+        variance = (pooled.shape[1] - 1) * pooled.var(axis=1, keepdims=True) * max(self._all.effective_size - 3, 1)
         values = np.column_stack([found[:, 0] for found in each])
-        return Estimates(values, self.sides.covariances(shifts), variance / np.maximum(self.sides.worth - 3, 1))
+        return Estimates(
+            values, self.sides.covariances(shifts), variance / np.maximum(self.sides.effective_size - 3, 1)
+        )
 
 
 class _Rows:
@@ -70,15 +77,18 @@ class _Rows:
         self.weights = weights[self.places] / weights.sum()
         self.subjects, self._starts, self._owners = np.unique(subjects[self.places], True, True)
         shares = self._by_subject(self.weights[None])[0]
-        self._rest, self.worth = 1 - shares, 1 / (shares @ shares)
+        self._rest, self.effective_size = 1 - shares, 1 / (shares @ shares)
 
     def correlations(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """Of each line of `first` with the same line of `second`."""
+        """Return the correlation of each line of `first` with the same line of `second`."""
         x, y = self._centred(first), self._centred(second)
         return self._products(x, y) * _inverse_root(self._products(x, x)) * _inverse_root(self._products(y, y))
 
     def mean_correlation(self, values: np.ndarray) -> np.ndarray:
-        """From the variance of the sum of the standardised features. A constant one is correlated with none."""
+        """Compute it from the variance of the sum of the standardised features.
+
+        A constant one is correlated with none.
+        """
         x, k = self._centred(values), len(values)
         scales, weighted = _inverse_root(self._products(x, x)), x * np.sqrt(self.weights)
         if k < len(self.weights):

@@ -17,7 +17,10 @@ class Sides:
 
     @classmethod
     def of(cls, design: Design, n_views: int = 1) -> "Sides":
-        """For the design's rows, repeated once for each view. With a trait, a row counts by its centred rank."""
+        """Return the sides of the design's rows, repeated once for each view.
+
+        With a trait, a row counts by its centred rank.
+        """
         if design.trait is None:
             weights = np.eye(len(design.sizes))[:, design.labels]
         else:
@@ -42,9 +45,11 @@ class Sides:
         return np.count_nonzero(self.shares, axis=1)
 
     @property
-    def worth(self) -> np.ndarray:
-        """How many subjects of equal weight each side is worth."""
+    def effective_size(self) -> np.ndarray:
+        """Kish's effective sample size of each side: the number of equally weighted subjects that is as precise."""
         return 1 / np.square(self.shares).sum(axis=1)
+
+    worth = effective_size  # the name under which it was released
 
     def covariances(self, shifts: np.ndarray) -> np.ndarray:
         """The jackknife's, as items x sides x sides.

@@ -14,7 +14,7 @@ LEAST_SKEWNESS = 0.2
 
 
 def has_background(sizes: np.ndarray, n_features: int) -> np.ndarray:
-    """Which sets hold a pair of features, and leave at least as many others to be compared with.
+    """Tell which sets hold a pair of features, and leave at least as many others to be compared with.
 
     Parameters
     ----------

@@ -9,7 +9,7 @@ WIDEST = 2.0
 
 
 def tight_pairs(local: np.ndarray, strata: np.ndarray, subjects: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each half of the subjects: its rows, and the pairs of features (2 x pairs) that are tightest in the other.
+    """Return each half of the subjects' rows, and the pairs of features (2 x pairs) that are tightest in the other.
 
     Parameters
     ----------

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covgenes._moves import old_attributes
 from covgenes.stats.specific import scaling
 from covgenes.stats.specific.scaling import Scaling
 from covgenes.stats.specific.ustatistic import UStatistic, standardised
@@ -19,14 +20,17 @@ SLAB = 1024
 
 
 class Scores(NamedTuple):
-    """One entry for each set. `products` estimates the inner products of the strata's off-diagonal covariances."""
+    """Each array has one entry for each set.
+
+    `products` estimates the inner products of the strata's off-diagonal covariances.
+    """
 
     z: np.ndarray
     skewness: np.ndarray
     products: np.ndarray
 
 
-class Comparison:
+class DistanceScorer:
     """What is compared, ready to score any set. Its cost grows linearly with the rows.
 
     Parameters
@@ -94,7 +98,7 @@ class Comparison:
         return scores
 
     def _moments(self, x: np.ndarray, scaled: Scaling | None) -> tuple[np.ndarray, np.ndarray]:
-        """From sets x features x rows: the sum, its variance, third moment and pooled variance; and the products."""
+        """Return each set's sum, its variance, third moment and pooled variance; and the products."""
         moments, lengths, products = zip(*(block.measure(x, scaled) for block in self.blocks), strict=True)
         whole = np.sum(moments, axis=0)
         if len(self.blocks) > 1:
@@ -108,7 +112,7 @@ class Comparison:
 
 
 def _kernels(x: np.ndarray) -> np.ndarray:
-    """From sets x features x rows: the inner products of the rows' off-diagonal outer products."""
+    """Return the inner products of the rows' off-diagonal outer products, from sets x features x rows."""
     kernels, squares = x.mT @ x, np.square(x)
     kernels *= kernels
     kernels -= squares.mT @ squares
@@ -133,7 +137,7 @@ def _squared_contrast(x: np.ndarray, weights: np.ndarray) -> float:
 
 
 def _pairs_and_triples(lengths: np.ndarray) -> np.ndarray:
-    """For each set, the sums of the products of two, and of three, subjects' lengths."""
+    """Return each set's sums of the products of two, and of three, subjects' lengths."""
     single = np.abs(lengths)
     pairs = single * (single.cumsum(axis=1) - single)
     return np.array([pairs.sum(axis=1), (single * (pairs.cumsum(axis=1) - pairs)).sum(axis=1)])
@@ -149,7 +153,7 @@ class _Block:
         self.n_pairs = self.indicators.T @ self.statistic.apart @ self.indicators
 
     def measure(self, x: np.ndarray, scaled: Scaling | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each set: the four moments, each subject's squared length, and the kernel's sums by stratum."""
+        """Return each set's four moments, each subject's squared length, and the kernel's sums by stratum."""
         kernels = _kernels(x[..., self.rows])
         if scaled:
             taken = scaled.pull[..., self.rows].mT @ scaled.excess[..., self.rows]
@@ -160,3 +164,6 @@ class _Block:
         kernels *= self.statistic.apart
         moments = np.vstack([self.statistic.moments(terms), self.statistic.pooled_variance(terms)])
         return moments, lengths, self.indicators.T @ kernels @ self.indicators
+
+
+__getattr__ = old_attributes(__name__)

@@ -12,7 +12,7 @@ from covgenes._resampling.design import Design, codes
 from covgenes.errors import InputError
 from covgenes.stats.specific._common_scale import on_common_scale
 from covgenes.stats.specific.background import among_random, has_background, random_sets
-from covgenes.stats.specific.distance import Comparison, Scores
+from covgenes.stats.specific.distance import DistanceScorer, Scores
 from covgenes.stats.specific.ustatistic import contrasts, tail
 from covgenes.stats.specific.views import both_views, uncorrelated
 
@@ -89,7 +89,7 @@ def specific_test(values: np.ndarray, design: Design, sets: Sequence[np.ndarray]
         scaled = on_common_scale(values, design.labels, _strata(design))
         rows, kept = uncorrelated(scaled, design.labels, design.units)
         strata, design = codes(_strata(design)[kept]), design.take(kept)
-        comparison = Comparison(contrasts(design), strata, design.units)
+        comparison = DistanceScorer(contrasts(design), strata, design.units)
         chosen = [sets[i] for i in tested.tolist()]
         random = random_sets(np.array([len(members) for members in chosen]), len(values))
         views = both_views(rows, strata, design.units)
@@ -153,7 +153,7 @@ def _lots(sets: list[np.ndarray], n_rows: int) -> list[np.ndarray]:
 
 
 def changes(products: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each set, how the group that lies farthest from group 0 differs from it, and which group that is.
+    """Return how the group that lies farthest from group 0 differs from it in each set, and which group that is.
 
     Parameters
     ----------

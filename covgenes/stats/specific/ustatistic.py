@@ -50,7 +50,7 @@ class UStatistic:
         self.pooling /= max(np.count_nonzero(self.pooling), 1)
 
     def terms(self, kernels: np.ndarray) -> np.ndarray:
-        """Sets x subjects x subjects: the kernels, centred, weighted and summed within subjects.
+        """Return sets x subjects x subjects: the kernels, centred, weighted and summed within subjects.
 
         Parameters
         ----------
@@ -79,7 +79,7 @@ class UStatistic:
         return np.array(sums, float).sum(axis=2) * [[1], [2 * self.correction], [8 * self.correction**1.5]]
 
     def pooled_variance(self, terms: np.ndarray) -> np.ndarray:
-        """For each set, the sum's variance if all rows vary alike: every pair of subjects has an equal say in it.
+        """Return each set's variance of the sum if all rows vary alike: every pair of subjects has an equal say in it.
 
         Parameters
         ----------

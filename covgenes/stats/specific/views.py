@@ -6,18 +6,17 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import eigh
 
+from covgenes._moves import old_attributes
 from covgenes._resampling import winsorising
 from covgenes._resampling.blas import serial_blas
 from covgenes.stats.specific.dilution import tight_pairs, undiluted
 
-CLIP = winsorising.CLIP
 FEATURES_PER_AXIS = 20
 MOST_AXES = 256
 AFTER_WHITENING = 0.5  # the power of the spread that whitening leaves, by which a feature is then divided
-BEFORE_WHITENING = 0.6  # no longer used; release 0.3.0 made the name public
 
 
-def tamed(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
+def winsorised_by_group(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndarray:
     """Each feature clipped, centred and scaled within each group; 0 where it is constant.
 
     Parameters
@@ -42,7 +41,7 @@ def _standardised(x: np.ndarray) -> np.ndarray:
 
 
 def unit(x: np.ndarray, strata: np.ndarray | None = None) -> np.ndarray:
-    """Features scaled to a mean square of 1 in each stratum, unless they are 0 there.
+    """Scale features to a mean square of 1 in each stratum, unless they are 0 there.
 
     Parameters
     ----------
@@ -57,7 +56,7 @@ def unit(x: np.ndarray, strata: np.ndarray | None = None) -> np.ndarray:
 
 
 def spreads(x: np.ndarray, strata: np.ndarray) -> np.ndarray:
-    """Features x strata: the root mean squares.
+    """Return the root mean squares, as features x strata.
 
     Parameters
     ----------
@@ -188,4 +187,7 @@ def local_view(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> np.ndar
         The same shape. In each group, each feature has mean 0, and variance 1 unless it is constant.
     """
     with serial_blas():
-        return whitened(tamed(values, sizes), np.repeat(np.arange(len(sizes)), sizes)).astype(float)
+        return whitened(winsorised_by_group(values, sizes), np.repeat(np.arange(len(sizes)), sizes)).astype(float)
+
+
+__getattr__ = old_attributes(__name__)

@@ -11,7 +11,7 @@ from covgenes.stats.specific.ustatistic import contrasts
 
 
 def scores(x, design, sets):
-    return distance.Comparison(contrasts(design), design.labels, design.units).scores(x.astype(np.float32), sets)
+    return distance.DistanceScorer(contrasts(design), design.labels, design.units).scores(x.astype(np.float32), sets)
 
 
 def test_score_by_brute_force():

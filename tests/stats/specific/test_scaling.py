@@ -16,7 +16,7 @@ def strata(design):
 
 
 def scores(view, design, sets):
-    comparison = distance.Comparison(contrasts(design), strata(design), design.units)
+    comparison = distance.DistanceScorer(contrasts(design), strata(design), design.units)
     return comparison.scaled(view.astype(np.float32))(sets)
 
 

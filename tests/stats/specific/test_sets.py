@@ -9,7 +9,7 @@ from covgenes import InputError
 from covgenes._resampling.design import Design
 from covgenes.stats.specific import local_view, obstacle, specific_test
 from covgenes.stats.specific._common_scale import _scale_factors
-from covgenes.stats.specific.views import _local, tamed, whitening_axes
+from covgenes.stats.specific.views import _local, whitening_axes, winsorised_by_group
 
 SETS = list(np.arange(800).reshape(40, 20))
 
@@ -140,7 +140,7 @@ def test_the_local_rows_by_their_formula():
         left, lengths, right = np.linalg.svd(y, full_matrices=False)
         return left * np.minimum(lengths, lengths[9]) @ right
 
-    plain = tamed(x, [12, 18]).astype(float)
+    plain = winsorised_by_group(x, [12, 18]).astype(float)
     expected = shrunk(plain)
     expected /= spreads(expected) ** 0.5
     found = _local(plain, np.repeat([0, 1], [12, 18]))
@@ -148,7 +148,7 @@ def test_the_local_rows_by_their_formula():
 
 
 def test_the_common_scale_maximises_the_matrix_normal_likelihood():
-    x, strata = tamed(genome(30)[0][:200], [12, 18]).astype(float), np.repeat([0, 1], [12, 18])
+    x, strata = winsorised_by_group(genome(30)[0][:200], [12, 18]).astype(float), np.repeat([0, 1], [12, 18])
     axes, kept = whitening_axes(x)
     precision = np.eye(30) - axes * (1 - kept) @ axes.T
 

@@ -1,0 +1,1 @@
+"""The result tables of a run, from those of its contrasts."""
