@@ -45,12 +45,15 @@ MOVES = {
     "covgenes.plots.paper": "covgenes.plots.print_figures",
     "covgenes.plots.portrait": "covgenes.plots.set_panels",
     "covgenes.plots.spreads": "covgenes.plots.deviations",
+    "covgenes.report.headlines": "covgenes._released.headlines",
     "covgenes.stats.coupling.donors": "covgenes.stats.coupling._among_cells",
     "covgenes.stats.specific.coupling": "covgenes.stats.specific.distance",
     "covgenes.stats.specific.donors": "covgenes.stats.specific._between_donors",
 }
 # A module that has such a name needs `old_attributes` as its `__getattr__`.
 RENAMED = {
+    "covgenes.report.figures.Overviews": "covgenes._released.overviews.Overviews",
+    "covgenes.report.figures.overviews": "covgenes._released.overviews.overviews",
     "covgenes.settings.Comparison": "covgenes.settings.Analysis",
     "covgenes.stats.coupling.comparison.Comparison": "covgenes.stats.coupling.comparison.Differences",
     "covgenes.stats.coupling.pooling.CLIP": "covgenes._released.constants.CLIP",

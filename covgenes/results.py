@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from covgenes._core import layout, staleness
-from covgenes._core.columns import FLAG_OR_EMPTY, TABLES, TEXT, Table
+from covgenes._core.columns import COUNT_OR_EMPTY, FLAG_OR_EMPTY, TABLES, TEXT, Table
 from covgenes._core.provenance import format_of, records_of, with_warning_kinds
 from covgenes._core.record import FORMAT
 from covgenes._core.storable import storable
+from covgenes._summary.contrast import summaries
 from covgenes._summary.digest import Digest
 from covgenes._tables.genes import gene_table, pair_table
+from covgenes._tables.old_findings import old_findings
 from covgenes.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -38,7 +41,7 @@ def _empty(table: str) -> pd.DataFrame:
 class Results:
     """Every table of a run, as `read_results` returns them, or `screen` with ``full=True``.
 
-    It prints as a short summary of the findings, and shows its leading hits as a table in Jupyter. Each table is a
+    It prints as a short summary of the findings, and shows the first of them as a table in Jupyter. Each table is a
     DataFrame that can be put in ``adata.uns`` and saved. `write_results` writes the command's folder and report.
 
     Attributes
@@ -72,6 +75,8 @@ class Results:
     members
         From `covgenes.screen` only: for each contrast, the columns of its matrix that each tested
         (collection, set_id) holds.
+    scores
+        For each contrast's name, a table of samples, or cells, by `set_id`. A group's mean stays in.
     """
 
     gene_sets: pd.DataFrame
@@ -88,7 +93,20 @@ class Results:
     modules: pd.DataFrame = field(default_factory=lambda: _empty("modules"))
     gene_tests: pd.DataFrame = field(default_factory=lambda: _empty("gene_tests"))
     members: dict[str, dict[tuple[str, str], "ArrayLike"]] = field(default_factory=dict)
+    scores: dict[str, pd.DataFrame] = field(default_factory=dict)
     # generated: later-tables
+    findings: pd.DataFrame = field(default_factory=lambda: _empty("findings"))
+    """What changed: the hits that tell one story are merged, and the surest comes first. Start here."""
+    explanations: pd.DataFrame = field(default_factory=lambda: _empty("explanations"))
+    """How much of each finding's change goes when something else is taken out. These are descriptions, and no tests."""
+    subgroups: pd.DataFrame = field(default_factory=lambda: _empty("subgroups"))
+    """The samples that carry a finding, where a minority does."""
+    ties: pd.DataFrame = field(default_factory=lambda: _empty("ties"))
+    """Each gene's tie to its module in each group, which WGCNA calls kME. Hubs come first."""
+    associations: pd.DataFrame = field(default_factory=lambda: _empty("associations"))
+    """How each score goes with each phenotype, surest first: WGCNA's module-trait table."""
+    interactions: pd.DataFrame = field(default_factory=lambda: _empty("interactions"))
+    """Whether a set's change differs between the levels of `split_by`, surest first."""
     # /generated
 
     def __repr__(self) -> str:
@@ -98,7 +116,7 @@ class Results:
         return self._digest().html()
 
     def _digest(self) -> Digest:
-        return Digest.of(self.gene_sets, self.provenance, self.out_of_date, can_write=bool(self.matrices))
+        return Digest(summaries(self), self.provenance, len(self.gene_sets), self.out_of_date, bool(self.matrices))
 
 
 def genes_of(results: Results) -> pd.DataFrame:
@@ -140,8 +158,24 @@ def read_results(folder: str | Path) -> Results:
     by_name = {name: _read_table(path, TABLES[name]) for name, path in paths.items()}
     if "genes" not in by_name:
         by_name["genes"] = gene_table(by_name["gene_sets"], by_name["drivers"], provenance["config"]["fdr"])
+    if "findings" not in by_name:
+        by_name["findings"] = old_findings(
+            by_name["gene_sets"], records_of(provenance).values(), provenance["config"]["fdr"]
+        )
     tables = {name: storable(table) for name, table in by_name.items()}
-    return Results(**tables, provenance=provenance, out_of_date=staleness.is_marked(folder))
+    scores = _read_scores(folder, records_of(provenance))
+    return Results(**tables, scores=scores, provenance=provenance, out_of_date=staleness.is_marked(folder))
+
+
+def _read_scores(folder: Path, contrasts: Iterable[str]) -> dict[str, pd.DataFrame]:
+    scores = {}
+    for contrast, name in layout.file_names(contrasts).items():
+        if (path := folder / layout.SCORES / f"{name}.tsv").is_file():
+            table = pd.read_csv(path, sep="\t", dtype={0: str}, keep_default_na=False, **_EXACT_FLOATS)
+            ids, headings = (without_apostrophes(each) for each in (table.iloc[:, :1], table.columns.to_frame()))
+            index = pd.Index(ids.iloc[:, 0], name=table.columns[0])
+            scores[contrast] = table.iloc[:, 1:].set_axis(index).set_axis(list(headings.iloc[1:, 0]), axis="columns")
+    return scores
 
 
 def read_matrix(folder: str | Path, contrast: str) -> "AnnData":
@@ -203,7 +237,9 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         The file to write.
     """
     # Before Python 3.13, a line break in a cell is quoted only if rows end with that character. So they end with both.
-    text = _replace_in_text(table, f"^{_FORMULA}", "'").to_csv(sep="\t", index=False, lineterminator="\r\n")
+    headings = list(_replace_in_text(table.columns.to_frame(), f"^{_FORMULA}", "'").iloc[:, 0])
+    table = _replace_in_text(table, f"^{_FORMULA}", "'").set_axis(headings, axis="columns")
+    text = table.to_csv(sep="\t", index=False, lineterminator="\r\n")
     parts = _NOT_TEXT.sub("\N{REPLACEMENT CHARACTER}", text).split('"')
     parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
     Path(path).write_text('"'.join(parts), encoding="utf-8", newline="")
@@ -233,7 +269,7 @@ def _read_table(path: Path, declared: Table) -> pd.DataFrame:
     table = pd.read_csv(
         path,
         sep="\t",
-        dtype={name: kind for name, kind in declared.types.items() if kind in (TEXT, FLAG_OR_EMPTY)},
+        dtype={name: kind for name, kind in declared.types.items() if kind in (TEXT, FLAG_OR_EMPTY, COUNT_OR_EMPTY)},
         keep_default_na=False,
         na_values=[""],
         **_EXACT_FLOATS,

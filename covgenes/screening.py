@@ -14,10 +14,11 @@ from covgenes._core.storable import storable
 from covgenes._messages.in_python import in_words_of_screen
 from covgenes._pipeline import ContrastRun, gather
 from covgenes._prepare.arguments import GeneSets, Study, as_collections, as_study
+from covgenes._prepare.selection import with_levels
 from covgenes._tables.assembly import joined
-from covgenes.errors import InputError, nearest, noting_warnings
+from covgenes.errors import InputError, TooLittleData, nearest, noting_warnings, warn
 from covgenes.results import Results, members_by_set
-from covgenes.settings import Analysis, Contrast, Preprocessing, Reporting, Testing
+from covgenes.settings import Contrast, Preprocessing, Reporting, Testing, comparisons, for_each_column
 from covgenes.stats.arguments import Rng, check_count, seed_from
 
 _GROUPS = (Contrast, Testing, Reporting)
@@ -50,6 +51,7 @@ class ScreenOptions(TypedDict, total=False):
     subject_pattern: str | None
     categorical: Sequence[str]
     numeric: Sequence[str]
+    split_by: str | None
     methods: Sequence[str] | None
     weights: Sequence[float] | None
     calibration: str
@@ -66,7 +68,7 @@ class ScreenOptions(TypedDict, total=False):
 @overload
 def screen(
     adata: Study,
-    group_by: str,
+    group_by: str | Sequence[str],
     gene_sets: GeneSets = None,
     *,
     full: Literal[False] = False,
@@ -74,11 +76,16 @@ def screen(
 ) -> pd.DataFrame: ...
 @overload
 def screen(
-    adata: Study, group_by: str, gene_sets: GeneSets = None, *, full: Literal[True], **options: Unpack[ScreenOptions]
+    adata: Study,
+    group_by: str | Sequence[str],
+    gene_sets: GeneSets = None,
+    *,
+    full: Literal[True],
+    **options: Unpack[ScreenOptions],
 ) -> Results: ...
 def screen(
     adata: Study,
-    group_by: str,
+    group_by: str | Sequence[str],
     gene_sets: GeneSets = None,
     *,
     samples: pd.DataFrame | None = None,
@@ -102,10 +109,12 @@ def screen(
         (tab-joined, as `covgenes.load_study` writes it) if there is such a column, and otherwise to the features'
         ids. Or a DataFrame, which is read as `covgenes.load_study` reads it.
     group_by
-        The column of the phenotypes that holds the groups, or the trait.
+        The column of the phenotypes that holds the groups, or the trait. A list of columns gives a contrast for each,
+        on one list of modules.
     gene_sets
-        ``"modules"``, to find sets in the data; the built-in ``"go_bp"``, ``"go_cc"``, ``"go_mf"`` or
-        ``"chromosomes"``; a file; a mapping of names to members; a DataFrame with the columns ``source`` (the set) and
+        ``"modules"``, to find sets in the data; the built-in ``"go_bp"``, ``"go_cc"``, ``"go_mf"``, ``"hallmarks"``,
+        ``"reactome"``, ``"cell_types"`` or ``"chromosomes"``;
+        a file; a mapping of names to members; a DataFrame with the columns ``source`` (the set) and
         ``target`` (the gene), as decoupler gives; or what `covgenes.read_collections` returns. A list may mix these,
         and each collection is adjusted on its own. With None, the whole matrix is tested as one set. A DataFrame's
         ``weight`` is not used, except that a gene of weight 0 is no member.
@@ -136,7 +145,7 @@ def screen(
 
     Returns
     -------
-    The rows of ``gene_sets.tsv``, most significant first. With `full`, a `covgenes.Results` that has the drivers and
+    The rows of ``gene_sets.tsv``, most significant first. With `full`, a `covgenes.Results` that has the findings and
     the other tables too, and in `matrices` the values that `covgenes.plots` takes.
 
     Examples
@@ -151,36 +160,60 @@ def screen(
     >>> list(table["set_id"][table["qvalue"] < 0.05]), list(table["set_id"][table["specific_qvalue"] < 0.05])
     (['coupled'], ['coupled'])
     """
-    contrast, testing, fdr = _checked_settings(group_by, settings, rng)
-    preprocessing = _checked_preprocessing(preprocessing, max_missing)
+    config = _checked_settings(group_by, settings, rng) | asdict(_checked_preprocessing(preprocessing, max_missing))
     threads = available_cores() if threads is None else threads
     check_count(threads, "threads")
 
-    analysis, stream = Analysis(contrast, preprocessing, testing), sys.stderr if progress else None
-    with in_words_of_screen():
-        with noting_warnings() as of_inputs:
-            study, collections = as_study(adata, samples, contrast, layer, gene_symbols), as_collections(gene_sets)
-        run = ContrastRun(analysis, study, collections, of_inputs, fdr, threads, stream, explain)
-        plan = run.plan  # its warnings are given before the long wait
-    with in_words_of_screen():
-        outcome = run.outcome
+    with in_words_of_screen(), noting_warnings() as of_inputs:
+        columns = [name for entry in config["contrasts"] for name in Contrast.of(entry).columns]
+        study, collections = as_study(adata, samples, columns, layer, gene_symbols), as_collections(gene_sets)
+        config["contrasts"] = [with_levels(study, entry) for entry in config["contrasts"]]
+        analyses = comparisons(config)
+    options = study, collections, of_inputs, config["fdr"], threads, sys.stderr if progress else None, explain
+    runs, left_out = _run({analysis.contrast.name: ContrastRun(analysis, *options) for analysis in analyses})
+    outcomes = [run.outcome for run in runs.values()]
     if not full:
-        return storable(joined([outcome.tables], "gene_sets"))
-    config = asdict(preprocessing) | asdict(testing) | {"fdr": fdr, "contrasts": [asdict(contrast)]}
+        return storable(joined([outcome.tables for outcome in outcomes], "gene_sets"))
     return replace(
-        gather([outcome], config, {}, {}),
-        matrices={contrast.name: run.prepared},
-        members={contrast.name: members_by_set(plan.task.members, plan.rows)},
+        gather(outcomes, config, left_out, {}),
+        matrices={name: run.prepared for name, run in runs.items()},
+        members={name: members_by_set(run.plan.task.members, run.plan.rows) for name, run in runs.items()},
     )
 
 
-def _checked_settings(group_by: str, settings: Mapping[str, Any], rng: Rng) -> tuple[Contrast, Testing, float]:
+def _run(runs: dict[str, ContrastRun]) -> tuple[dict[str, ContrastRun], dict[str, str]]:
+    """Take all the contrasts through each stage in turn. Return those that were tested, and why the others were not."""
+    left_out: dict[str, str] = {}
+    are_several = len(runs) > 1
+    for stage in ("prepared", "discovery", "plan", "outcome"):
+        for name, run in list(runs.items()):
+            if stage == "plan" and run.analysis.family is not None:
+                run.family = [other.discovery for other in runs.values()]
+            try:
+                with in_words_of_screen(f"Contrast {name!r}: " if are_several else ""):
+                    getattr(run, stage)
+            except TooLittleData as error:
+                if len(runs) == 1:
+                    raise
+                warn(f"{error} This contrast is left out.", "untested")
+                left_out[name] = str(error).removeprefix(f"Contrast {name!r}: ")
+                del runs[name]
+    return runs, left_out
+
+
+def _checked_settings(group_by: str | Sequence[str], settings: Mapping[str, Any], rng: Rng) -> dict[str, Any]:
+    """Return the settings as a config holds them."""
     for name in settings.keys() - _SETTINGS:
         raise TypeError(f"screen has no option {name!r}.{nearest(name, ScreenOptions.__annotations__)}")
-    if not isinstance(group_by, str):
-        raise InputError("group_by must be the name of one column of the phenotypes (adata.obs, or samples).")
-    values = checked(settings, closed(rules_of(*_GROUPS))) | {"group_by": group_by, "seed": seed_from(rng)}
-    return Contrast.of(values), pick(Testing, values), pick(Reporting, values).fdr
+    columns: list[Any] = list(group_by) if isinstance(group_by, list | tuple) else [group_by]
+    if not (columns and all(isinstance(column, str) for column in columns)):
+        raise InputError(
+            "group_by must be the name of one column of the phenotypes (adata.obs, or samples), or a list of them."
+        )
+    values = checked(settings, closed(rules_of(*_GROUPS))) | {"seed": seed_from(rng)}
+    contrasts = [asdict(Contrast.of(entry)) for entry in for_each_column(values, columns)]
+    shared = {"shared_modules": len(columns) > 1, "fdr": pick(Reporting, values).fdr, "contrasts": contrasts}
+    return asdict(pick(Testing, values)) | shared
 
 
 def _checked_preprocessing(preprocessing: Preprocessing | None, max_missing: float | None) -> Preprocessing:

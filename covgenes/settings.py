@@ -74,8 +74,9 @@ class GeneSetFiles:
 
     gene_sets: Sequence[str] = setting(
         (),
-        "Files of gene sets; the built-in `go_bp`, `go_cc`, `go_mf` and `chromosomes`; or `modules`, to find sets in "
-        "the data. Without any, the whole filtered matrix is tested as one set.",
+        "Files of gene sets; the built-in `go_bp`, `go_cc`, `go_mf`, `hallmarks`, `reactome`, `cell_types` and "
+        "`chromosomes`; or `modules`, to find sets in the data. "
+        "Without any, the whole filtered matrix is tested as one set.",
         format="path",
     )
     gene_sets_sheet: str | None = setting(None, "The gene sets' sheet, if they are in a workbook.")
@@ -96,7 +97,11 @@ class Contrast:
         "after the column.",
         minLength=1,
     )
-    group_by: str = setting(MISSING, "The column of the phenotypes that holds the groups, or the trait. Required.")
+    group_by: str = setting(
+        MISSING,
+        "The column of the phenotypes that holds the groups, or the trait. Required. The flag takes several, and "
+        "makes a contrast of each.",
+    )
     groups: Sequence[str] = setting(
         (),
         "The levels to compare, the reference first. By default all of them: in the order of an ordered "
@@ -141,6 +146,12 @@ class Contrast:
     )
     categorical: Sequence[str] = setting((), "The covariates whose numbers are labels, such as numbered batches.")
     numeric: Sequence[str] = setting((), "The covariates whose numbers are amounts, such as age.")
+    split_by: str | None = setting(
+        None,
+        "A column, such as the cell type or sex. The contrast runs in each of its levels, on one list of modules, and "
+        "each change is tested for a difference between the levels.",
+        page="guides/comparing.md",
+    )
 
     @classmethod
     def of(cls, entry: Mapping[str, Any]) -> "Contrast":
@@ -150,7 +161,7 @@ class Contrast:
     @property
     def columns(self) -> list[str]:
         """The phenotypes that it names."""
-        single = (self.sum_by, self.subjects, self.cells_by)
+        single = (self.sum_by, self.subjects, self.cells_by, self.split_by)
         return [self.group_by, *self.select, *self.covariates, *self.blocks, *filter(None, single)]
 
 
@@ -163,6 +174,14 @@ class Pairs:
 
 def default_name(group_by: str, groups: Sequence[str]) -> str:
     return "_vs_".join(groups) or group_by
+
+
+def for_each_column(entry: Mapping[str, Any], columns: Sequence[str]) -> list[dict[str, Any]]:
+    """Return a contrast like this one for each column of groups. Several are named after their columns."""
+    if len(columns) == 1:
+        return [{**entry, "group_by": columns[0]}]
+    prefix = f"{entry['name']}: " if "name" in entry else ""
+    return [{**entry, "group_by": column, "name": prefix + column} for column in columns]
 
 
 @dataclass(frozen=True)
@@ -308,6 +327,18 @@ class Testing:
 
 
 @dataclass(frozen=True)
+class Sharing:
+    """What the contrasts have in common."""
+
+    shared_modules: bool = setting(
+        False,
+        "Whether all the contrasts test one list of modules, merged from those that each finds. The levels of "
+        "`split_by` always do, and so do several names for `--group-by`.",
+        page="guides/comparing.md",
+    )
+
+
+@dataclass(frozen=True)
 class Reporting:
     """What changes the tables, and no test."""
 
@@ -333,7 +364,7 @@ class Work:
     threads: int = setting(8, "The most threads for one job. `--cores` caps it.", minimum=1)
 
 
-OF_A_RUN = (StudyFiles, GeneSetFiles, Preprocessing, Testing, Reporting, Work)
+OF_A_RUN = (StudyFiles, GeneSetFiles, Preprocessing, Testing, Sharing, Reporting, Work)
 
 
 @cache
@@ -357,28 +388,48 @@ class Analysis:
     contrast: Contrast
     preprocessing: Preprocessing
     testing: Testing
+    family: str | None = None  # the contrasts that have one family test one list of modules
 
     def pick(self, *parts: str) -> dict[str, Any]:
         return {part: asdict(getattr(self, part)) for part in parts}
 
 
 def comparisons(config: Mapping[str, Any]) -> list[Analysis]:
-    """A checked config's contrasts, each followed by its pairwise comparisons if it asks for them."""
+    """Return a checked config's contrasts, each followed by its pairwise comparisons if it asks for them.
+
+    A contrast with `split_by` stands for one in each level, which its `select` must list.
+    """
     found = []
     for entry in config["contrasts"]:
         contrast, is_pairwise = Contrast.of(entry), entry.get("pairwise")
-        whole = Analysis(contrast, pick(Preprocessing, config), pick(Testing, {**config, **entry}))
-        found.append(whole)
+        family = "" if config.get("shared_modules") else contrast.name if contrast.split_by else None
+        whole = Analysis(contrast, pick(Preprocessing, config), pick(Testing, {**config, **entry}), family)
+        found += _in_each_level(whole)
         if is_pairwise and not contrast.groups:
             raise InputError(f"contrast {contrast.name!r}: pairwise needs the groups to be listed.")
         for pair in combinations(contrast.groups, 2) if is_pairwise and len(contrast.groups) > 2 else ():
             part = replace(contrast, name=f"{contrast.name}: {pair[0]} vs {pair[1]}", groups=list(pair))
-            found.append(replace(whole, contrast=part, testing=replace(whole.testing, weights=None)))
+            found += _in_each_level(replace(whole, contrast=part, testing=replace(whole.testing, weights=None)))
     names = [comparison.contrast.name for comparison in found]
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"contrasts: two are called {name!r}. Give each a name of its own.")
     return found
+
+
+def _in_each_level(whole: Analysis) -> list[Analysis]:
+    contrast, column = whole.contrast, whole.contrast.split_by
+    if not column:
+        return [whole]
+    if column not in contrast.select:
+        raise InputError(f"contrast {contrast.name!r}: split_by needs the levels of {column!r} to be listed in select.")
+    return [
+        replace(
+            whole,
+            contrast=replace(contrast, name=f"{contrast.name} in {level}", select={**contrast.select, column: [level]}),
+        )
+        for level in dict.fromkeys(contrast.select[column])
+    ]
 
 
 __getattr__ = old_attributes(__name__)

@@ -65,7 +65,7 @@ def blocks() -> dict[str, str]:
         "tables": markdown(files),
         "columns": "\n\n".join(sections),
         "Contrast": settings_table(settings.Contrast, settings.Pairs),
-        "Testing": settings_table(settings.Testing, settings.Reporting),
+        "Testing": settings_table(settings.Testing, settings.Sharing, settings.Reporting),
     } | {
         group.__name__: settings_table(group)
         for group in (settings.StudyFiles, settings.GeneSetFiles, settings.Preprocessing, settings.Work)

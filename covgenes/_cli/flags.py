@@ -7,7 +7,7 @@ from typing import Any
 from covgenes._workflow.config import Config, default_values, read_config
 from covgenes.errors import InputError
 from covgenes.methods import METHODS
-from covgenes.settings import schema
+from covgenes.settings import for_each_column, schema
 
 
 def add_parser(commands: Any, name: str, summary: str, *, needs_out: bool) -> argparse.ArgumentParser:
@@ -51,7 +51,9 @@ def config_from(arguments: argparse.Namespace) -> Config:
     if arguments.config is None:
         if "expression" not in flags or "group_by" not in contrast:
             raise InputError("Give --expression and --group-by, or --config.")
-        return Config.resolve(flags | {"contrasts": [contrast]}, [Path.cwd()])
+        contrasts = for_each_column(contrast, contrast["group_by"])
+        shared = {"shared_modules": True} if len(contrasts) > 1 else {}
+        return Config.resolve(shared | flags | {"contrasts": contrasts}, [Path.cwd()])
     if contrast:
         raise InputError(f"{_flag(next(iter(contrast)))} describes a contrast; with --config, set it in the file.")
     given = read_config(arguments.config)
@@ -88,6 +90,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
                 options = {"action": argparse.BooleanOptionalAction}
             elif rule["type"] == "object":
                 options = {"action": "append", "nargs": "+", "metavar": ("COLUMN", "VALUE")}
+            elif key == "group_by":
+                options["nargs"] = "+"
             elif rule["type"] == "array":
                 options |= {"action": "extend", "nargs": "+"}
             default = f" (default: {known[key]})" if known.get(key) else ""

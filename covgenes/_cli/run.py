@@ -52,13 +52,13 @@ def _run(arguments: argparse.Namespace) -> int:
             print("The study is large, so its first jobs will check it, and not this node.", flush=True)
         else:
             config = checked(config, memory, 1 if arguments.slurm else cores or available_cores())
-        if any(map(preflight.lacks_groups, config["contrasts"])):
-            print("The first job reads it alone, to find the groups of the pairwise contrasts.", flush=True)
-            whole = preflight.without_unknown_pairs(config)
+        if any(map(preflight.lacks_levels, config["contrasts"])):
+            print("The first job reads it alone, to find the levels of the pairwise and split contrasts.", flush=True)
+            whole = preflight.without_unknown_levels(config)
             causes = launch.launch(driver, None, whole, out, options, brief=not extra, announce=False, only_load=True)
             if causes is not None or dry:
                 return _status(out, causes, started)
-            config = preflight.with_pairwise_groups(config, open_phenotypes(out / launch.STUDY))
+            config = preflight.with_all_levels(config, open_phenotypes(out / launch.STUDY))
             driver = stack.enter_context(waiting_driver())
         server = stack.enter_context(serving(memory)) if arguments.warm_workers and not arguments.slurm else None
         if not server:
@@ -73,7 +73,7 @@ def _is_for_the_cluster(config: Config) -> bool:
     from covgenes._workflow import preflight
 
     preflight.check_methods(config)
-    preflight.without_unknown_pairs(config).comparisons()
+    preflight.without_unknown_levels(config).comparisons()
     return resources.mb_to_read(config.study_files(), config.values.get("layer")) > _LOGIN_NODE_MB
 
 

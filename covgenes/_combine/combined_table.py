@@ -7,6 +7,7 @@ import pandas as pd
 
 from covgenes._combine import direction
 from covgenes._combine.direction import KEY, SET
+from covgenes._combine.effects import pool_effects
 from covgenes._combine.pairs import compare_pairs
 from covgenes._combine.pvalues import in_at_least
 from covgenes._combine.result_tables import FLAG_COLUMNS
@@ -67,6 +68,10 @@ def _join_contrast(studies: Sequence[Study]) -> pd.DataFrame:
         specific,
         *(_shown(table).add_suffix(f".{name}") for name, table in own.items()),
     ]
+    if across("spread_ratio").notna().any(axis=None):
+        effects = pool_effects(own)
+        parts.append(effects.assign(heterogeneity_qvalue=_adjusted(effects["heterogeneity_pvalue"], False)))
+        parts.append(across("density_z").add_prefix("density_z."))
     return pd.concat(parts, axis="columns")
 
 

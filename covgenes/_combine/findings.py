@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from covgenes._combine.combination import Combination
@@ -34,6 +35,19 @@ class Finding:
     @property
     def replicated(self) -> pd.DataFrame:
         return self.rows[self.rows["qvalue_replicated"] <= self.fdr]
+
+    @property
+    def pooled(self) -> pd.DataFrame:
+        """Return the sets that have a pooled effect, those whose spread changes most surely first."""
+        if "pooled_spread_ratio" not in self.rows:
+            return self.rows.head(0)
+        rows = self.rows.dropna(subset="pooled_spread_ratio")
+        ratios, lows = np.log(rows[["pooled_spread_ratio", "pooled_spread_low"]].to_numpy(float)).T
+        return rows.iloc[np.argsort(-np.abs(ratios) / (ratios - lows), kind="stable")]
+
+    @property
+    def n_heterogeneous(self) -> int:
+        return int((self.pooled["heterogeneity_qvalue"] <= self.fdr).sum())
 
     def n_replicated_that(self, verdict: str) -> int:
         return int(self.replicated["direction"].eq(verdict).sum())

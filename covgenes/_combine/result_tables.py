@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from covgenes._combine.effects import MEASURES
 from covgenes._core.columns import DRIVERS, FLAG, GENE_SETS, NUMBER, SET_KEY, TEXT
 from covgenes.errors import InputError, examples
 from covgenes.io.text.column_names import bare
@@ -15,10 +16,12 @@ from covgenes.io.text.table import find_table
 from covgenes.results import without_apostrophes
 
 GROUP_COLUMNS = ["group_1", "group_2", "more_variable", "specific_group", "coupling_group", "coupling_reference"]
+GROUP_COLUMNS += ["spread_group", "spread_reference"]
 FLAG_COLUMNS = ["pvalue_is_bound", "pvalue_is_estimate", "hangs_on_one_sample"]
 _PROBABILITIES = ["pvalue", "qvalue", "specific_pvalue", "specific_qvalue"]
 _USED = [*SET_KEY, "set_name", "method", "status", "specific_change", *GROUP_COLUMNS, *_PROBABILITIES, "statistic"]
-_USED += ["n_features", "n_permutations", "effect_size", "variance_share", "coupling_change"]
+_USED += ["n_features", "n_permutations", "effect_size", "variance_share", "coupling_change", "density_z"]
+_USED += [column for measure in MEASURES for column in measure.numbers]
 # A user's table may lack a count or a flag. The count is then NaN, and the flag false.
 _GENE_SETS = {name: TEXT if GENE_SETS.types[name] == TEXT else NUMBER for name in _USED} | dict.fromkeys(
     FLAG_COLUMNS, FLAG

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 TEXT, COUNT, NUMBER, FLAG, FLAG_OR_EMPTY = "object", "int64", "float64", "bool", "boolean"
+COUNT_OR_EMPTY = "Int64"
+SCORES = "scores"  # a contrast's table of samples by sets, which has a file of its own
 SET_KEY = ["contrast", "collection", "set_id"]
 
 
@@ -46,6 +48,10 @@ def _on_page(type: str, meaning: str, heading: str = "") -> Column:
 
 def _of_method(type: str, meaning: str) -> Column:
     return Column(type, meaning, is_optional=True)
+
+
+def _of_coupling(type: str, meaning: str, heading: str = "") -> Column:
+    return Column(type, meaning, is_optional=True, on_page=True, heading=heading)
 
 
 _CONTRAST = {"contrast": _on_page(TEXT, "The comparison's name.", "Contrast")}
@@ -191,14 +197,14 @@ GENE_SETS = Table(
             "Mean shift",
         ),
         "mean_shift_percentile": Column(NUMBER, "The percentile of `mean_shift` among random sets of the same size."),
-        "coupling_difference": _of_method(
+        "coupling_difference": _of_coupling(
             NUMBER,
             "For `coupling`: the value of `mean_correlation_*` in `coupling_group` less that in `coupling_reference`.",
         ),
-        "coupling_low": _of_method(NUMBER, "The lower end of that difference's 95% interval."),
-        "coupling_high": _of_method(NUMBER, "The upper end of that difference's 95% interval."),
-        "coupling_change": _of_method(TEXT, "Whether coupling is `gained` or `lost` in `coupling_group`."),
-        "coupling_group": _of_method(TEXT, "The second of the two groups that differ most surely."),
+        "coupling_low": _of_coupling(NUMBER, "The lower end of that difference's 95% interval."),
+        "coupling_high": _of_coupling(NUMBER, "The upper end of that difference's 95% interval."),
+        "coupling_change": _of_coupling(TEXT, "Whether coupling is `gained` or `lost` in `coupling_group`."),
+        "coupling_group": _of_coupling(TEXT, "The second of the two groups that differ most surely."),
         "coupling_reference": _of_method(TEXT, "The first of those two groups."),
         "mean_correlation_*": Column(
             NUMBER,
@@ -221,6 +227,32 @@ GENE_SETS = Table(
             "With `counts`, the share of the set's genes that have hardly any reads in one group. They cannot be "
             "correlated there, so such a hit is first of all a change in mean.",
         ),
+        "spread_ratio": _of_coupling(
+            NUMBER,
+            "How many times as much the set's score varies in `spread_group` as in `spread_reference`, beyond its "
+            "genes' own noise.",
+            "Spread ratio",
+        ),
+        "spread_low": _of_coupling(NUMBER, "The lower end of that ratio's 95% interval."),
+        "spread_high": _of_coupling(NUMBER, "The upper end of that ratio's 95% interval."),
+        "spread_pvalue": _of_coupling(
+            NUMBER, "The p-value for equal spread. With `cells_by` it is `pvalue` again, as the two are one test there."
+        ),
+        "spread_qvalue": _of_coupling(
+            NUMBER, "`spread_pvalue` adjusted by Benjamini-Hochberg, within the contrast and collection.", "Spread q"
+        ),
+        "spread_group": _of_coupling(TEXT, "The second of the two groups whose spreads differ most surely."),
+        "spread_reference": _of_coupling(TEXT, "The first of those two groups."),
+        "noise_ratio": _of_method(
+            NUMBER, "How many times as far the genes lie from the score, between the same groups."
+        ),
+        "density_z": _of_method(
+            NUMBER,
+            "The genes' mean absolute correlation, in standard deviations above that of random sets. For a module "
+            "from another study, over 10 says that it is clearly there in this one, and under 2 that it is not.",
+        ),
+        "finding": _on_page(COUNT_OR_EMPTY, "The number of the finding that the set belongs to, if any."),
+        "kind": _on_page(TEXT, "For a set of a finding, the kind of its own change, as in `findings.tsv`."),
     },
 )
 SUMMARY = Table(
@@ -352,10 +384,13 @@ MODULES = Table(
         "rank": Column(COUNT, "The member's place by `tie`. The first are the hub genes."),
         "gene": Column(TEXT, "What `modules.gmt` calls the member."),
         "set_name": Column(TEXT, "The set that the module is enriched for, if any, and its three hub genes."),
-        "named_after": Column(TEXT, "The id of that GO term, chromosome arm or given set."),
+        "named_after": Column(TEXT, "The id of that built-in or given set."),
         "named_share": Column(NUMBER, "The share of the module's members that are in that set."),
         "named_qvalue": Column(NUMBER, "That enrichment's p-value, corrected for all sets and modules."),
         "family": Column(TEXT, "The largest module that holds over half of this one. It is often the module itself."),
+        "found_in": Column(
+            TEXT, "The contrast in whose samples it was found, which matters where they share one list."
+        ),
     },
     since_format=3,
     is_optional=True,
@@ -388,6 +423,120 @@ GENE_TESTS = Table(
     is_optional=True,
 )
 
+_FINDING = _CONTRAST | {"finding": Column(COUNT, "The finding's number in its contrast, from 1.")}
+FINDINGS = Table(
+    "contrast and finding",
+    "What changed: the hits that tell one story are merged, and the surest comes first. Start here.",
+    _FINDING
+    | {
+        "name": Column(TEXT, "What the finding is called. `the whole genome` holds the hits that do not stand out."),
+        "set_id": Column(TEXT, "The surest of its sets, which the other columns speak of."),
+        "n_sets": Column(COUNT, "The sets that were merged into it. `finding` in `gene_sets.tsv` says which."),
+        "pvalue": Column(NUMBER, "That set's p-value, joined over all its tests by Simes' rule."),
+        "qvalue": Column(NUMBER, "`pvalue` adjusted by Benjamini-Hochberg, over all the contrast's sets."),
+        "kind": Column(
+            TEXT,
+            "The genes' shared programme is `more variable` or `less variable` in `group`; or the genes are `noisier` "
+            "or `quieter` around it; or their pattern is `rewired`.",
+        ),
+        "explained_by": Column(
+            TEXT, "What takes away 30% of the change or more, with its share. It is a description, and no test."
+        ),
+        "group": Column(TEXT, "The group that `kind` speaks of."),
+        "reference": Column(TEXT, "The group that it is compared with."),
+        "spread_ratio": Column(
+            NUMBER,
+            "How many times as much the score varies in `group`. For a listed set it is of the genes that change "
+            "most, and so overstates. For the whole genome it is the typical module's.",
+        ),
+        "subgroup": Column(TEXT, "The minority of samples that carries the change, if one does."),
+        "collection": Column(TEXT, "The collection of `set_id`."),
+        "across_levels": _of_method(TEXT, "With `split_by`, the set's `verdict` in `interactions.tsv`."),
+    },
+    since_format=4,
+)
+EXPLANATIONS = Table(
+    "finding and possible cause",
+    "How much of each finding's change goes when something else is taken out. These are descriptions, and no tests.",
+    _FINDING
+    | {
+        "source": Column(TEXT, "`column` of the sample table, `cell type`, `mean shift` or `extreme samples`."),
+        "name": Column(TEXT, "What was taken out."),
+        "share": Column(NUMBER, "The share of the change that goes, from 0 to 1."),
+        "is_followed": Column(FLAG, "False for a column or cell type that the score follows no more than by chance."),
+    },
+    since_format=4,
+    is_optional=True,
+)
+SUBGROUPS = Table(
+    "finding and sample of its subgroup",
+    "The samples that carry a finding, where a minority does.",
+    _FINDING
+    | {
+        "sample": Column(TEXT, "The id of the sample or cell."),
+        "group": Column(TEXT, "Its group."),
+        "score": Column(NUMBER, "Its score."),
+    },
+    since_format=4,
+    is_optional=True,
+)
+TIES = Table(
+    "set that has a score, and member",
+    "Each gene's tie to its module in each group, which WGCNA calls kME. Hubs come first.",
+    _SET
+    | _FEATURE
+    | {
+        "sign": Column(COUNT, "1 for a member that rises with the score, and -1 for one that falls."),
+        "is_stable": Column(FLAG, "Its tie clears the bar for joining a module by two standard errors."),
+        "tie_*": Column(NUMBER, "Its correlation in the group {group} with the other members' score, after its sign."),
+    },
+    since_format=4,
+    is_optional=True,
+)
+ASSOCIATIONS = Table(
+    "contrast, set that has a score, and column of the sample table",
+    "How each score goes with each phenotype, surest first: WGCNA's module-trait table.",
+    _CONTRAST
+    | {
+        "set_id": Column(TEXT, "The set's id."),
+        "column": Column(TEXT, "The column. All but `group_by` are fitted within the groups."),
+        "pvalue": Column(NUMBER, "From an F test on the scores' ranks, with subjects as the replicates."),
+        "qvalue": Column(NUMBER, "`pvalue` adjusted by Benjamini-Hochberg, within the contrast."),
+        "explained": Column(NUMBER, "The share of the score's variance that the column explains, beyond chance."),
+        "correlation": Column(NUMBER, "The score's correlation with a number, or with the second of two levels."),
+        "rises_with": Column(TEXT, "That second level."),
+        "n_units": Column(COUNT, "The samples, or the subjects' means, that were fitted."),
+    },
+    since_format=4,
+    is_optional=True,
+)
+INTERACTIONS = Table(
+    "split contrast and set that `coupling` tested in two levels",
+    "Whether a set's change differs between the levels of `split_by`, surest first.",
+    {
+        "contrast": Column(TEXT, "The name of the contrast that was split."),
+        "split_by": Column(TEXT, "The column that it was split by."),
+        "collection": Column(TEXT, "The collection that the set is in."),
+        "set_id": Column(TEXT, "The set's id."),
+        "set_name": Column(TEXT, "The set's name."),
+        "pvalue": Column(NUMBER, "The p-value for the same change in every level."),
+        "qvalue": Column(NUMBER, "`pvalue` adjusted by Benjamini-Hochberg, within the split contrast."),
+        "verdict": Column(
+            TEXT,
+            "`differs` if `qvalue` is significant. `shared` if `pvalue` is above 0.05, and two levels each show the "
+            "change, the same way, at 0.05. Otherwise `undecided`.",
+        ),
+        "n_levels": Column(COUNT, "The levels in which the set was tested."),
+        "measure": Column(TEXT, "`coupling` or `spread`: the one that differs most surely."),
+        "level_1": Column(TEXT, "The first of the two levels that differ most surely."),
+        "level_2": Column(TEXT, "The second of those levels."),
+        "effect_1": Column(NUMBER, "The change in `level_1`, on the test's scale: a log ratio, or a difference of z."),
+        "effect_2": Column(NUMBER, "The change in `level_2`."),
+    },
+    since_format=4,
+    is_optional=True,
+)
+
 # By the names of their files and of the fields of `Results`, in the order of the workbook's sheets.
 TABLES = {
     "gene_sets": GENE_SETS,
@@ -400,4 +549,10 @@ TABLES = {
     "summary": SUMMARY,
     "set_sizes": SET_SIZES,
     "features": FEATURES,
+    "findings": FINDINGS,
+    "explanations": EXPLANATIONS,
+    "subgroups": SUBGROUPS,
+    "ties": TIES,
+    "associations": ASSOCIATIONS,
+    "interactions": INTERACTIONS,
 }

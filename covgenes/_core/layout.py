@@ -4,7 +4,7 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,7 +16,7 @@ PROVENANCE = "results/provenance.json"
 TABLES = [*(f"results/{name}.tsv" for name in TABLE_NAMES), PROVENANCE]
 REPORT = "results/report.html"
 WORKBOOK, NETWORK, FIGURES = "results/results.xlsx", "results/network.graphml", "results/figures"
-MODULES = "results/modules.gmt"
+MODULES, SCORES = "results/modules.gmt", "results/scores"
 PLAN = "plan.json"  # in a contrast's work folder
 CURRENT = "work/current"  # removed when the tables go out of date
 EXPORTED = "work/exported"
@@ -53,3 +53,14 @@ def whole_or_not_at_all(path: Path) -> Iterator[Path]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def safe_name(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_]+", "-", name)[:50].strip("-") or "unnamed"
+
+
+def file_names(contrasts: Iterable[str]) -> dict[str, str]:
+    """Name each contrast's files plainly, unless two would then be alike."""
+    plain = {contrast: safe_name(contrast) for contrast in contrasts}
+    is_unique = len({name.casefold() for name in plain.values()}) == len(plain)
+    return plain if is_unique else {contrast: folder_name(contrast) for contrast in plain}

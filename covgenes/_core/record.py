@@ -26,6 +26,15 @@ class Filled:
 
 
 @dataclass(frozen=True)
+class Split:
+    """The contrast is one level's part of a contrast that has `split_by`."""
+
+    name: str  # of that whole
+    column: str
+    level: str
+
+
+@dataclass(frozen=True)
 class ContrastRecord:
     name: str
     groups: list[str]  # the reference first; for a trait, its thirds
@@ -38,6 +47,8 @@ class ContrastRecord:
     filled: Filled | None = None
     size_factors: str = "total"
     n_thinned: int = 0
+    split: Split | None = None
+    shares_modules: bool = False  # with other contrasts
     # Known once the sets are matched.
     design_sentences: list[str] = field(default_factory=list)
     least_pvalue: float = 0.0
@@ -45,6 +56,7 @@ class ContrastRecord:
     methods: list[str] = field(default_factory=list)
     calibration: str = "permutation"
     takes_shortcuts: bool = False
+    balances_blocks: bool = False  # whether coupling and spread could allow for the blocks
     specific_obstacle: str | None = None  # why the set-specific test did not run
     # Known once the hits are described. It is what `genome_wide.describe` returns.
     genome_wide: dict[str, Any] | None = None
@@ -81,6 +93,7 @@ class ContrastRecord:
             "design_sentences": design.get("sentences", []),
             "least_pvalue": design.get("least_pvalue", 0.0),
             "filled": Filled(**entry["filled"]) if "filled" in entry else None,
+            "split": Split(**entry["split"]) if entry.get("split") else None,
             "collections": {name: CollectionRecord(**each) for name, each in entry.get("collections", {}).items()},
             "warnings": dict(zip(entry.get("warnings", ()), entry.get("warning_kinds", ()), strict=False)),
             "format": format,

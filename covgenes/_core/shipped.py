@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-ARMS = "chromosomes"
-NAMES = ("go_bp", "go_cc", "go_mf", ARMS)
+ARMS, CELL_TYPES = "chromosomes", "cell_types"
+NAMES = ("go_bp", "go_cc", "go_mf", ARMS, "hallmarks", "reactome", CELL_TYPES)
 _RELEASE = "2022-07-01"
 _FOLDER = Path(__file__).resolve().parents[1] / "gene_sets"
 # The folders of the studies that come with it. Each has its credits in a README.

@@ -1,19 +1,22 @@
 """The figures for print, as PDF files, with their captions."""
 
-import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from covgenes._core import layout
+from covgenes._summary.words import is_whole_genome
 from covgenes.errors import warn
-from covgenes.plots.described_sets import Described
-from covgenes.plots.dots import draw_dots, listed
+from covgenes.plots._finding import draw_finding
+from covgenes.plots._signed_grids import draw_across_contrasts, draw_associations
+from covgenes.plots.described_sets import Described, key_of
+from covgenes.plots.dots import draw_dots
 from covgenes.plots.drawing import Drawing
 from covgenes.plots.genome import draw_genome_wide
-from covgenes.plots.grid import draw_contrasts
 from covgenes.plots.print_figures import draw_overview
 from covgenes.plots.set_panels import Portrait, Views
 from covgenes.results import Results
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
 
 
 CAPTIONS = "captions.txt"
-_N_HITS, _N_HITS_OF_SEVERAL = 5, 3
+_N_FINDINGS, _N_FINDINGS_OF_SEVERAL = 5, 3
 
 
 def write_figures(results: Results, matrices: Mapping[str, "AnnData"], folder: Path) -> None:
@@ -47,26 +50,30 @@ def write_figures(results: Results, matrices: Mapping[str, "AnnData"], folder: P
 
 
 def _figures(described: Described, views: Callable[[str], Views]) -> Iterator[tuple[str, Callable[[], Drawing]]]:
-    contrasts, has_hits = described.contrasts, False
-    plain = [_safe(contrast) for contrast in contrasts]
-    is_unique = len({name.casefold() for name in plain}) == len(plain)
-    for contrast, name in zip(contrasts, plain if is_unique else map(layout.folder_name, contrasts), strict=True):
-        if described.records[contrast].genome_wide:
-            yield f"{name}_genome_wide", partial(draw_genome_wide, described.records[contrast])
-        if not (n_leading := len(described.leading(contrast))):
-            continue
-        yield f"{name}_overview", partial(draw_overview if n_leading > 1 else draw_dots, described, contrast)
-        rows = listed(described, contrast, _N_HITS if len(contrasts) == 1 else _N_HITS_OF_SEVERAL)
-        for number, row in enumerate((row for row in rows if row.qvalue <= described.fdr), 1):
-            has_hits = True
-            yield f"{name}_hit_{number}_{_safe(row.set_id)}", partial(_draw_hit, described, views, row)
-    if len(contrasts) > 1 and has_hits:
-        yield "contrasts", partial(draw_contrasts, described)
+    summaries = described.summaries
+    for contrast, name in layout.file_names(summaries).items():
+        summary = summaries[contrast]
+        if summary.record.genome_wide:
+            yield f"{name}_genome_wide", partial(draw_genome_wide, summary.record)
+        if len(summary.associations):
+            yield f"{name}_associations", partial(draw_associations, summary)
+        n_described = len(described.leading(contrast))
+        if (summary.scores is not None and len(summary.findings)) or n_described > 1:
+            yield f"{name}_overview", partial(draw_overview, described, contrast)
+        elif n_described:
+            yield f"{name}_overview", partial(draw_dots, described, contrast)
+        for row in list(summary)[: _N_FINDINGS if len(summaries) == 1 else _N_FINDINGS_OF_SEVERAL]:
+            yield (
+                f"{name}_hit_{row.finding}_{layout.safe_name(row.set_id)}",
+                partial(_draw_finding, described, views, row),
+            )
+    if len(summaries) > 1 and any(not is_whole_genome(row) for summary in summaries.values() for row in summary):
+        yield "contrasts", partial(draw_across_contrasts, summaries)
 
 
-def _draw_hit(described: Described, views: Callable[[str], Views], row: Any) -> Drawing:
-    return Portrait(described, views(row.contrast), row).drawing()
-
-
-def _safe(name: str) -> str:
-    return re.sub(r"[^A-Za-z0-9_]+", "-", name)[:50].strip("-") or "unnamed"
+def _draw_finding(described: Described, views: Callable[[str], Views], row: Any) -> Drawing:
+    """A listed set is told best by its changed pairs, and a module by its scores."""
+    summary, own = described.summaries[row.contrast], views(row.contrast)
+    if summary.scores is None or (pd.isna(row.coupling_difference) and described.pairs(key_of(row))):
+        return Portrait(described, own, described.find(row.set_id, row.contrast, row.collection)).drawing()
+    return draw_finding(summary, own.matrix, row)

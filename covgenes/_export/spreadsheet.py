@@ -36,29 +36,33 @@ _STYLES = (
 )
 
 
-def write_sheets(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """A sheet for each table. One with more rows than a sheet holds goes on in `name_2`, and so on."""
+def write_sheets(tables: Mapping[str, pd.DataFrame], path: Path, opens: str | None = None) -> None:
+    """Write a sheet for each table, and have the workbook open on the one named, or else on the first.
+
+    One with more rows than a sheet holds goes on in `name_2`, and so on.
+    """
     sheets = {
         f"{name}_{start // MAX_ROWS + 1}" if start else name: table.iloc[start : start + MAX_ROWS]
         for name, table in tables.items()
         for start in range(0, max(len(table), 1), MAX_ROWS)
     }
     strings: dict[str, int] = {}
+    active = list(sheets).index(opens) if opens else 0
     with ZipFile(path, "w") as archive:
 
         def add(name: str, text: str) -> None:  # with ZipInfo's fixed date, so that a rerun gives the same bytes
             archive.writestr(ZipInfo(name), DECLARATION + text, ZIP_DEFLATED, compresslevel=1)
 
-        for name, text in _skeleton(sheets).items():
+        for name, text in _skeleton(sheets, active).items():
             add(name, text)
         for number, table in enumerate(sheets.values(), 1):
-            add(f"xl/worksheets/sheet{number}.xml", "".join(_sheet(table, strings)))
+            add(f"xl/worksheets/sheet{number}.xml", "".join(_sheet(table, strings, number - 1 == active)))
         texts = (escape(_LIKE_AN_ESCAPE.sub("_x005F_", text[:_MAX_CHARACTERS])) for text in strings)
         items = "".join(f'<si><t xml:space="preserve">{text}</t></si>' for text in texts)
         add("xl/sharedStrings.xml", f"<sst {_MAIN}>{items}</sst>")
 
 
-def _skeleton(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+def _skeleton(tables: Mapping[str, pd.DataFrame], active: int) -> dict[str, str]:
     """The parts that say what the other parts are."""
     parts = {f"worksheets/sheet{number}.xml": "worksheet" for number in range(1, len(tables) + 1)}
     parts |= {"styles.xml": "styles", "sharedStrings.xml": "sharedStrings"}
@@ -79,7 +83,8 @@ def _skeleton(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
         f'<Default Extension="xml" ContentType="application/xml"/>{overrides}</Types>',
         "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
-        "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
+        "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}">'
+        f'<bookViews><workbookView activeTab="{active}" firstSheet="{max(active - 3, 0)}"/></bookViews>'
         f"<sheets>{sheets}</sheets><definedNames>{filters}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": _relationships(parts),
         "xl/styles.xml": _STYLES,
@@ -94,11 +99,12 @@ def _relationships(parts: dict[str, str]) -> str:
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{links}</Relationships>'
 
 
-def _sheet(table: pd.DataFrame, strings: dict[str, int]) -> Iterator[str]:
+def _sheet(table: pd.DataFrame, strings: dict[str, int], is_active: bool) -> Iterator[str]:
     letters = [_letters(place) for place in range(table.shape[1])]
     extent = f"A1:{letters[-1]}{len(table) + 1}"
     yield (
-        f'<worksheet {_MAIN}><dimension ref="{extent}"/><sheetViews><sheetView workbookViewId="0">'
+        f'<worksheet {_MAIN}><dimension ref="{extent}"/><sheetViews>'
+        f'<sheetView tabSelected="{is_active:d}" workbookViewId="0">'
         '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>'
     )
     for number, (name, column) in enumerate(table.items(), 1):

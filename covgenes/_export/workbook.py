@@ -9,6 +9,7 @@ from covgenes._export.spreadsheet import write_sheets
 from covgenes.results import Results, genes_of
 
 MOST_SHARES = 50_000  # with thousands of hits they would be most of the file, and of the time to write it
+_LAST_FORMAT_BEFORE_FINDINGS = 3
 
 
 def write_workbook(results: Results, path: Path) -> None:
@@ -19,7 +20,12 @@ def write_workbook(results: Results, path: Path) -> None:
         del tables["gene_shares"]
         notes = [("gene_shares", None, f"Left out for its {len(results.gene_shares):,} rows; see gene_shares.tsv.")]
     columns = [(name, column, _meaning(name, column)) for name, table in tables.items() for column in table]
-    write_sheets(tables | {"columns": pd.DataFrame(columns + notes, columns=["sheet", "column", "meaning"])}, path)
+    # The sheets of earlier releases keep their places, so the newer ones follow that of the columns.
+    sheets = {
+        name: table for name, table in tables.items() if TABLES[name].since_format <= _LAST_FORMAT_BEFORE_FINDINGS
+    }
+    sheets["columns"] = pd.DataFrame(columns + notes, columns=["sheet", "column", "meaning"])
+    write_sheets(sheets | tables, path, opens="findings")
 
 
 def _meaning(table: str, column: str) -> str | None:

@@ -20,6 +20,11 @@ def as_text(combination: Combination, fdr: float) -> str:
         if len(finding.replicated):
             agree, disagree = map(finding.n_replicated_that, ("agree", "disagree"))
             lines.append(f"  Of the latter, the directions agree for {agree:,} and disagree for {disagree:,}.")
+        if len(finding.pooled):
+            lines.append(
+                f"  The size of the change differs between the studies for {finding.n_heterogeneous:,} of the "
+                f"{len(finding.pooled):,} sets that have a pooled effect."
+            )
         top = finding.rows.head(_TOP)
         top = top.assign(
             set=top["set_name"].fillna(top["set_id"]).map(lambda name: shortened(name, 50)),

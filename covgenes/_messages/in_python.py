@@ -52,13 +52,13 @@ def reworded(message: str) -> str:
 
 
 @contextmanager
-def in_words_of_screen() -> Iterator[None]:
+def in_words_of_screen(prefix: str = "") -> Iterator[None]:
     """Reword the errors and warnings that are raised within."""
     try:
-        with noting_warnings(reworded):
+        with noting_warnings(lambda message: prefix + reworded(message)):
             yield
     except InputError as error:
-        error.args = (reworded(str(error)),)
+        error.args = (prefix + reworded(str(error)),)
         raise
 
 

@@ -16,7 +16,6 @@ from covgenes.errors import InputError, examples, warn
 from covgenes.io import load_study, read_collections
 from covgenes.io.expression.layers import from_anndata
 from covgenes.io.phenotypes import cell_texts
-from covgenes.settings import Contrast
 
 _Source: TypeAlias = Mapping[str, Iterable[str]] | pd.DataFrame | str | Path | Collection
 GeneSets: TypeAlias = _Source | Sequence[_Source] | None
@@ -27,7 +26,7 @@ _UNNAMED = "gene_sets"
 def as_study(
     adata: Study,
     samples: pd.DataFrame | None,
-    contrast: Contrast,
+    columns: Sequence[str],
     layer: str | None = None,
     gene_symbols: str | None = None,
 ) -> AnnData:
@@ -35,7 +34,7 @@ def as_study(
         if not isinstance(value, str | None):
             raise InputError(f"{name} must be a name, not a {type(value).__name__}.")
     if isinstance(adata, pd.DataFrame):
-        used = contrast.columns if samples is None else ()
+        used = columns if samples is None else ()
         return load_study(adata, samples, annotation_column=gene_symbols, layer=layer, used_columns=used)
     if not isinstance(adata, AnnData) or (adata.X is None and not adata.layers):
         raise InputError("adata must be a DataFrame, or an AnnData with its values in X and samples in rows.")

@@ -28,11 +28,15 @@ class Donor:
     fitted: np.ndarray  # effects x genes
     shot: np.ndarray  # a cell's counts add up to its depth, which by itself makes every two genes covary negatively
     weight: float
+    # `values` times a cell's factor and a gene's are its relative rate, or its log value.
+    cell_factors: np.ndarray
+    gene_factors: np.ndarray
 
     @classmethod
     def of(cls, cells: sparse.csr_matrix, kept: np.ndarray, covariates: np.ndarray, settings: Preprocessing) -> "Donor":
         """Build a donor from all the features of its cells, of which `kept` are wanted."""
         values, depths, shot = cells[:, kept].tocsc().astype(float), np.ones(cells.shape[0]), np.zeros(len(kept))
+        rates = np.ones(len(kept))
         if settings.transform == "counts":
             depths = depths_of(cells)
             rates = np.asarray(values.sum(axis=0)).ravel() / depths.sum()
@@ -43,7 +47,8 @@ class Donor:
             values.data = np.log2(np.maximum(values.data / settings.log2_floor, 1))
         basis = linalg.orth(np.sqrt(depths)[:, None] * np.c_[np.ones(len(depths)), unit_columns(covariates)], 1e-8)
         left = 1 - (basis**2).sum(axis=1)
-        return cls(values.astype(np.float32), basis, basis.T @ values, shot * np.sqrt(left.sum()), depths @ left)
+        fitted, shot = basis.T @ values, shot * np.sqrt(left.sum())
+        return cls(values.astype(np.float32), basis, fitted, shot, depths @ left, depths**-0.5, rates)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -60,6 +65,12 @@ class Donor:
         self.values.data *= np.repeat(factors, np.diff(self.values.indptr))
         self.fitted *= factors
         self.shot *= factors
+        self.gene_factors /= np.where(factors > 0, factors, np.inf)
+
+    def log_values(self, cells: np.ndarray, genes: np.ndarray) -> np.ndarray:
+        """Return cells x genes with the means in: counts as log(1 + counts per 10,000), other values as they were."""
+        values = self.values[:, genes][cells].toarray() * self.cell_factors[cells, None] * self.gene_factors[genes]
+        return np.log1p(1e4 * values) if self.shot.any() else values
 
     def residuals(self, cells: np.ndarray) -> np.ndarray:
         """Return the residuals of some of its cells, scaled so that their covariances are the donor's."""

@@ -13,7 +13,7 @@ from covgenes._checks.repeats import look_like_cells
 from covgenes._checks.table import run_checks
 from covgenes._core import constants
 from covgenes._core.design import StudyDesign
-from covgenes._core.record import ContrastRecord, Filled
+from covgenes._core.record import ContrastRecord, Filled, Split
 from covgenes._prepare import cells as single_cells
 from covgenes._prepare import gaps, matrix
 from covgenes._prepare.counts import THINNED, thinning
@@ -26,7 +26,7 @@ from covgenes._prepare.pseudobulk import by_donor, refuse_varying, sums, varies_
 from covgenes._prepare.replicates import replicates
 from covgenes._prepare.selection import Selection, choose_samples, design_of
 from covgenes._resampling.blas import serial_blas
-from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, unit_columns
+from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, effects_of, unit_columns
 from covgenes.errors import InputError, TooLittleData, examples, warn
 from covgenes.io.phenotypes import as_text
 from covgenes.settings import Contrast, Preprocessing
@@ -67,12 +67,14 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
         values = filled(values, np.c_[np.eye(len(design.sizes))[design.labels], unit_columns(columns)], names)
         gaps.warn_if_mostly_filled(is_filled, list(chosen.table["id"]), names)
     features = _with_shifts(features, values, chosen, of_covariates)
+    layers = {"filled": is_filled}
+    if design.trait is not None:
+        layers["trait"] = effects_of(values.T, design, columns, np.s_[of_covariates.shape[1] :]).T.astype(np.float32)
     if columns.size:
         values = adjusted(values.T, design, columns).T
     named = features.assign(name=gene_names(features.set_index("feature")).to_numpy())
     checks |= run_checks(evidence.Samples(contrast, preprocessing, chosen.table, phenotypes, named, given, values))
 
-    layers = {"filled": is_filled}
     if preprocessing.transform == "counts" and preprocessing.thin_counts:
         is_kept = features["status"] == KEPT
         counts = np.where(is_filled, np.nan, given[:, features["column"][is_kept]])
@@ -139,7 +141,13 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     checks = _check_labels(shown, phenotypes, contrast) | run_checks(evidence.Cells(contrast, phenotypes, values))
     record = _record(contrast, donors, covariates, features).noting(checks=checks)
     prepared = matrix.assemble(values, _obs(shown), features, phenotypes, columns, record, {})
-    matrix.set_donors(prepared, _obs(donors).assign(cells=counts), parts, profiles)
+    matrix.set_donors(
+        prepared,
+        _obs(donors).assign(cells=counts),
+        parts,
+        profiles,
+        cells.table["id"].to_numpy(object)[np.concatenate(own)],
+    )
     return prepared
 
 
@@ -177,7 +185,9 @@ def _with_enough_cells(study: AnnData, cells: Selection, column: str, preprocess
 
 def refuse_too_large(study: AnnData, contrast: Contrast) -> None:
     """Refuse too large a contrast by the ids and phenotypes alone, so that the values need not be read."""
-    if study.n_obs * study.n_vars > constants.MAX_CELLS and not (contrast.sum_by or contrast.cells_by):
+    if study.n_obs * study.n_vars > constants.MAX_CELLS and not (
+        contrast.sum_by or contrast.cells_by or contrast.split_by
+    ):
         _check_size(len(choose_samples(study, contrast).table), study.n_vars)
 
 
@@ -239,4 +249,12 @@ def _record(
         int(table["block"].nunique()),
         features["status"].value_counts().to_dict(),
         n_thinned=int(features["low_counts"].eq(THINNED).sum()),
+        split=_split(contrast),
     )
+
+
+def _split(contrast: Contrast) -> Split | None:
+    if not contrast.split_by:
+        return None
+    (level,) = contrast.select[contrast.split_by]
+    return Split(contrast.name.removesuffix(f" in {level}"), contrast.split_by, level)

@@ -2,7 +2,8 @@
 
 `obs` has `group` and `block`, and `subject` and `trait` where the contrast names them. `var` has `symbol`, `matches`
 (the tab-joined genes that a feature stands for) and `squared_shift` (of its mean). If gaps were filled, the layer
-`filled` says where. If counts were thinned, the layer `thinning` is what that adds to the values.
+`filled` says where. If counts were thinned, the layer `thinning` is what that adds to the values. Along a
+trait, the layer `trait` is its effect on the means, which has been removed.
 
 With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use all the cells.
 """
@@ -55,7 +56,10 @@ def set_record(prepared: AnnData, record: ContrastRecord) -> None:
     prepared.uns |= {"groups": record.groups, "covariates": record.covariates}
 
 
-def set_donors(prepared: AnnData, table: pd.DataFrame, donors: Sequence[Donor], profiles: np.ndarray) -> None:
+def set_donors(
+    prepared: AnnData, table: pd.DataFrame, donors: Sequence[Donor], profiles: np.ndarray, cell_ids: np.ndarray
+) -> None:
+    prepared.uns["cell_ids"] = cell_ids
     prepared.uns["donors"] = table.assign(effective_size=[donor.effective_size() for donor in donors])
     prepared.uns["donor_profiles"] = profiles.astype(np.float32)
     prepared.uns["cells"] = {str(number): vars(donor) for number, donor in enumerate(donors)}
@@ -103,6 +107,16 @@ def donors_of(prepared: AnnData) -> list[Donor]:
     """Return each donor's cells. There are none, unless the contrast is of cells."""
     stored = prepared.uns.get("cells", {})
     return [Donor(**stored[str(number)]) for number in range(len(stored))]
+
+
+def cell_ids_of(prepared: AnnData) -> np.ndarray:
+    """Return the ids of all the cells, donor after donor."""
+    return prepared.uns["cell_ids"]
+
+
+def values_with_means(prepared: AnnData) -> np.ndarray:
+    """Return the samples' values with a trait's effect on the means back in, as a group's is."""
+    return prepared.X + prepared.layers["trait"] if "trait" in prepared.layers else np.asarray(prepared.X)
 
 
 def phenotypes_of(prepared: AnnData) -> pd.DataFrame:

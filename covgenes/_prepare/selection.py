@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,8 @@ from covgenes.errors import InputError, TooLittleData, examples, nearest, warn
 from covgenes.io.phenotypes import ColumnType, as_text, declared_types, spelt_as
 from covgenes.io.text.column_names import find_column
 from covgenes.settings import Contrast
+
+_MOST_LEVELS = 100
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,28 @@ def groups_of(adata: AnnData, contrast: Contrast) -> list[str]:
     return choose_samples(adata, contrast).groups
 
 
+def with_levels(adata: AnnData, entry: Mapping[str, Any]) -> dict[str, Any]:
+    """List the levels of a contrast's `split_by` in its `select`, unless they are there."""
+    contrast = Contrast.of(entry)
+    column = contrast.split_by
+    if not column or column in contrast.select:
+        return dict(entry)
+    if column.casefold() == contrast.group_by.casefold():
+        raise InputError(
+            f"split_by: {column!r} holds the groups, so each level would have only one. Name another column."
+        )
+    cells = _column(adata.obs, column, "split_by")
+    for name, levels in contrast.select.items():
+        cells = cells.where(spelt_as(_column(adata.obs, name, "select"), levels).isin(levels), "")
+    levels = sorted(set(cells) - {""})
+    if not 1 <= len(levels) <= _MOST_LEVELS:
+        raise InputError(
+            f"split_by: {column!r} has {len(levels):,} levels among the chosen samples, and 1 to {_MOST_LEVELS} are "
+            "allowed. Name a column of categories, or list some of its levels in select."
+        )
+    return {**entry, "select": {**contrast.select, column: levels}}
+
+
 def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
     _check_settings(contrast)
     chosen = pd.Series(True, index=range(adata.n_obs))
@@ -108,7 +133,8 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
             _warn_of_lookalikes(named[name][chosen].unique(), named[name][chosen], name)
     for name, cells in {contrast.group_by: labels, **named}.items():
         if (blank := chosen & (cells == "")).equals(chosen):
-            raise InputError(f"None of the chosen samples has a value for {name!r}. Name another column.")
+            fault = TooLittleData if (cells != "").any() else InputError
+            raise fault(f"None of the chosen samples has a value for {name!r}. Name another column.")
         if blank.any():
             warn(
                 f"{blank.sum()} sample(s) have no value for {name!r} and are left out: {examples(sorted(ids[blank]))}.",

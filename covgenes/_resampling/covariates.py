@@ -35,11 +35,14 @@ def _check_separable(design: Design, covariates: np.ndarray, name: str) -> int:
 
 def adjusted(values: np.ndarray, design: Design, covariates: np.ndarray) -> np.ndarray:
     """The samples less the covariates' effect, fitted beside the groups'. These are for pictures, not for tests."""
+    return values - effects_of(values, design, covariates, np.s_[:])
+
+
+def effects_of(values: np.ndarray, design: Design, covariates: np.ndarray, chosen: slice) -> np.ndarray:
+    """Return what some of the covariates' columns add to the values, when all are fitted beside the groups."""
     centred = unit_columns(covariates)
-    effects = np.linalg.pinv(np.hstack([centred, np.eye(len(design.sizes))[design.labels]]), rcond=1e-10)[
-        : centred.shape[1]
-    ]
-    return values - (values @ effects.T) @ centred.T
+    fitting = np.linalg.pinv(np.hstack([centred, np.eye(len(design.sizes))[design.labels]]), rcond=1e-10)
+    return (values @ fitting[: centred.shape[1]][chosen].T) @ centred[:, chosen].T
 
 
 def _label_columns(design: Design) -> np.ndarray:

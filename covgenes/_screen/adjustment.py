@@ -117,6 +117,9 @@ def _by_formula(
         found, sides = found.dropna(subset="pvalue"), task.study_design.sides(record_of(prepared).groups)
         results = found[list(results)].join(columns(found, sides)).reindex(results.index)
         own_tables = dict(method.tables(found, sides)) if method.tables else {}
+    further = [name for name in results if name.endswith("_pvalue")]  # of the method's other tests
+    for name, adjusted in zip(further, within_collections(task, results[further].to_numpy(float).T), strict=True):
+        results[name.removesuffix("pvalue") + "qvalue"] = adjusted
     results = results.assign(
         outcome=np.where(results["pvalue"].isna(), NO_BACKGROUND, "ok"),
         qvalue=within_collections(task, results["pvalue"].to_numpy(float)[None])[0],

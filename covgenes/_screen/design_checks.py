@@ -28,7 +28,7 @@ def check_task(prepared: AnnData, task: Task) -> None:
     if task.testing.calibration == "permutation" and methods:
         _warn_of_few_relabellings(task, unit)
     for method in task.methods:
-        if method.caveat and (caveat := method.caveat(record_of(prepared))):
+        if method.caveat and (caveat := method.caveat(seen)):
             warn(caveat, "method_limit")
     reason = specific.obstacle(task)
     if reason and task.methods == [SPECIFIC]:

@@ -1,36 +1,30 @@
 """Find a contrast's modules, name them, and test each feature against its partners."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import TextIO
 
 import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from covgenes._core import shipped
 from covgenes._core.constants import FLOPS_PER_SECOND, LEANING
 from covgenes._core.false_discoveries import benjamini_hochberg
 from covgenes._core.overlap import representatives
 from covgenes._core.progress import stage
-from covgenes._modules import finding, naming
+from covgenes._modules import finding
 from covgenes._modules.neighbours import Neighbours
-from covgenes._prepare.matching import Matcher
 from covgenes._prepare.matrix import are_switched_off, gene_names, of_kept, record_of
-from covgenes._prepare.set_readings import settle
 from covgenes._resampling.blas import serial_blas
+from covgenes._screen.annotation import names_of
 from covgenes._screen.design_checks import check_sizes
 from covgenes._screen.exchangeable_rows import observe
-from covgenes.collection import Collection, GeneSet, module_id
-from covgenes.errors import TooLittleData, collect_warnings, warn
-from covgenes.io import read_collections
+from covgenes.collection import Collection, module_id
+from covgenes.errors import warn
 from covgenes.settings import Testing
 from covgenes.stats.coupling.comparison import Differences
 from covgenes.stats.coupling.method import COUPLING, coupled
 from covgenes.stats.coupling.pooling import Pooled
 
-_HUBS_IN_A_NAME = 3
-_VAGUE = 1_500  # members; a larger term, such as "cytoplasm", says nothing
 _SMALL_SHARE = 0.25  # of the samples
 
 
@@ -50,20 +44,20 @@ def discover(
         filled = prepared.layers["filled"].mean(axis=0) if "filled" in prepared.layers else None
         found = finding.find(comparing.pooled, genes, testing.min_size, testing.max_size, threads, filled)
         tests = comparing.of_features(found.partners.weights())
-    if not found.modules:
-        message = (
-            f"No module was found: no {testing.min_size} or more features are correlated beyond chance. "
-            "More samples, fewer noisy features or a lower min_size may help."
-        )
-        if all(collection.is_to_be_found for collection in collections):
-            raise TooLittleData(message)
-        warn(message, "untested")
     sides = seen.study_design.sides(record_of(prepared).groups)
     _warn_of_small_groups(sides, comparing.sides.effective_size)
-    annotated = _annotated(prepared, collections, testing.ignore_case) if found.modules else []
-    modules = _module_table(prepared, found.modules, annotated, comparing.pooled)
-    tables = {"modules": modules, "gene_tests": _gene_table(prepared, tests, found.partners, sides, modules)}
+    modules = _module_table(prepared, found.modules, comparing.pooled, collections, testing.ignore_case)
+    tables = {"modules": modules, "gene_tests": _gene_table(prepared, tests, found.partners, sides)}
     return {name: table.assign(contrast=record_of(prepared).name) for name, table in tables.items()}
+
+
+def with_modules(discovered: dict[str, pd.DataFrame], modules: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+    """Return the tables of `discover` with the modules that are tested, which other contrasts may have added to."""
+    if modules is None:
+        return discovered
+    largest = modules.drop_duplicates("feature").set_index("feature")["set_id"]
+    gene_tests = discovered["gene_tests"]
+    return {"modules": modules, "gene_tests": gene_tests.assign(module=gene_tests["feature"].map(largest))}
 
 
 def seconds_to_discover(n_rows: int, n_features: int) -> float:
@@ -80,57 +74,30 @@ def _warn_of_small_groups(sides: Sequence[str], effective_size: np.ndarray) -> N
         )
 
 
-def _annotated(
-    prepared: AnnData, collections: Sequence[Collection], ignore_case: bool
-) -> list[tuple[GeneSet, np.ndarray]]:
-    """The sets that match the study, with their features. The user's come first, and so win a tie."""
-    matcher, given = Matcher(prepared, ignore_case), [each for each in collections if not each.is_of_modules]
-    with collect_warnings():  # the step that tests the given sets says all this
-        readable = settle(matcher, given)
-    readable += [_built_in(name) for name in shipped.NAMES if name not in {each.name for each in given}]
-    annotated: list[tuple[GeneSet, np.ndarray]] = []
-    for collection in readable:
-        are_arms = collection.name == shipped.ARMS
-        sets = [each for each in collection.sets if are_arms or len(each.members) <= _VAGUE]
-        if sets and not ((matched := matcher.match(sets)).is_by_orthologues and are_arms):  # a mouse has others
-            annotated += zip(sets, matched.columns, strict=True)
-    return annotated
-
-
-@cache
-def _built_in(name: str) -> Collection:
-    return read_collections(str(shipped.find(name)))[0]
-
-
 def _module_table(
-    prepared: AnnData, modules: list[finding.Module], annotated: list[tuple[GeneSet, np.ndarray]], pooled: Pooled
+    prepared: AnnData,
+    modules: list[finding.Module],
+    pooled: Pooled,
+    collections: Sequence[Collection],
+    ignore_case: bool,
 ) -> pd.DataFrame:
-    """The largest modules first, and in each the hubs."""
+    """Tabulate the largest modules first, and in each the hubs."""
     if not modules:
         return pd.DataFrame(columns=["set_id", "set_name", "feature", "gene"])
     modules = sorted(modules, key=lambda module: -len(module.members))
     var, sets = prepared.var.reset_index(names="feature"), [module.members for module in modules]
     genes = var["matches"].str.partition("\t")[0]
-    var = var.assign(gene=genes.where(genes != "", var["feature"]), shown=gene_names(prepared.var).to_numpy())
-    enriched = naming.enrichments(sets, [columns for _, columns in annotated], len(var)).to_dict("index")
-    ids = [module_id(var["gene"].to_numpy()[members]) for members in sets]
-    families = representatives(sets, nested=True)
-    about = []
-    for number, module in enumerate(modules):
-        hubs = ", ".join(var["shown"].to_numpy()[module.members[:_HUBS_IN_A_NAME]])
-        row = {"set_id": ids[number], "set_name": hubs, "family": ids[families[number]]}
-        if best := enriched.get(number):
-            term = annotated[best["place"]][0]
-            row |= {"set_name": f"{term.name or term.id} ({hubs})", "named_after": term.id}
-            row |= {"named_share": best["shares"] / len(module.members), "named_qvalue": best["qvalue"]}
-        about.append(row)
+    var = var.assign(gene=genes.where(genes != "", var["feature"]))
+    ids = np.array([module_id(var["gene"].to_numpy()[members]) for members in sets], object)
+    about = names_of(prepared, sets, collections, ignore_case)
+    about = about.assign(set_id=ids, family=ids[representatives(sets, nested=True)], found_in=record_of(prepared).name)
     sizes = [len(members) for members in sets]
     table = var.iloc[np.concatenate(sets)][["feature", "symbol", "gene"]].reset_index(drop=True)
     table = table.assign(
         sign=np.concatenate([pooled.signs(members) for members in sets]).astype(int),
         tie=np.concatenate([module.ties for module in modules]).astype(float).round(4),
         rank=np.concatenate([np.arange(1, size + 1) for size in sizes]),
-    ).join(pd.DataFrame(about).iloc[np.repeat(range(len(sets)), sizes)].reset_index(drop=True))
+    ).join(about.iloc[np.repeat(range(len(sets)), sizes)].reset_index(drop=True))
     return table.drop_duplicates(["set_id", "gene"])  # two modules may be other probes of the same genes
 
 
@@ -141,9 +108,7 @@ def _own_or_partners(shares: np.ndarray, partners: Neighbours) -> np.ndarray:
     return np.maximum(shares, of_partners).round(9)
 
 
-def _gene_table(
-    prepared: AnnData, tests: Differences, partners: Neighbours, sides: Sequence[str], modules: pd.DataFrame
-) -> pd.DataFrame:
+def _gene_table(prepared: AnnData, tests: Differences, partners: Neighbours, sides: Sequence[str]) -> pd.DataFrame:
     """Tabulate the gene tests, most significant first.
 
     The levels are left out: partners are chosen for being correlated.
@@ -163,5 +128,4 @@ def _gene_table(
         leans_on_filled=_own_or_partners(of_kept(prepared, "missing_share").to_numpy(), partners) >= LEANING,
         switched_off_share=_own_or_partners(are_switched_off(prepared), partners),
     )
-    table["module"] = table["feature"].map(modules.drop_duplicates("feature").set_index("feature")["set_id"])
     return table.sort_values(["pvalue", "feature"])

@@ -24,6 +24,7 @@ from covgenes.collection import MODULES, Collection, GeneSet, module_id
 from covgenes.errors import InputError, TooLittleData, warn
 from covgenes.methods import check_names
 from covgenes.settings import Testing
+from covgenes.stats.coupling.sides import Sides
 
 _REMEDIES = {
     "no_match": "match no feature (check annotation and annotation_column)",
@@ -60,15 +61,22 @@ def split(
     if not collections:
         whole = Matched([np.arange(prepared.n_vars)], np.array([len(features_of(prepared))]), 1.0)
         matches = [(Collection(WHOLE_MATRIX, [GeneSet(WHOLE_MATRIX, "all kept features", ())]), whole)]
-    elif any(collection.is_to_be_found for collection in collections) and (modules is None or len(modules)):
+    elif modules is not None and modules.empty:
+        _report_no_module(testing.min_size, is_all=not listed)
+    elif any(collection.is_to_be_found for collection in collections):
         matches.insert(0, _of_modules(prepared, modules, testing.min_size))
+
+    def is_found(collection: Collection) -> bool:
+        return collection.name == MODULES and collection not in listed
 
     rows = []
     places: dict[tuple[int, bytes], int] = {}
     sets: list[np.ndarray] = []
     for number, (collection, matched) in enumerate(matches):
+        # A module that another contrast found may have lost some members to this one's filter.
+        least = max(2 * testing.min_size // 3, 2) if is_found(collection) else testing.min_size
         for gene_set, columns, n_in_study in zip(collection.sets, matched.columns, matched.n_in_study, strict=True):
-            status, place = _status(len(columns), n_in_study, testing), -1
+            status, place = _status(len(columns), n_in_study, least, testing), -1
             if status == "ok":
                 place = places.setdefault((number, columns.tobytes()), len(places))
                 if place == len(sets):
@@ -94,7 +102,7 @@ def split(
             matched.ways,
             table["status"][table["collection"] == collection.name].value_counts().to_dict(),
             [method.name for method in task.methods if task.takes(method)[number]],
-            is_found=collection.name == MODULES and collection not in listed,
+            is_found(collection),
         )
         for number, (collection, matched) in enumerate(matches)
     }
@@ -110,6 +118,7 @@ def _completed(prepared: AnnData, task: Task, collections: dict[str, CollectionR
         methods=[method.name for method in task.methods],
         calibration=task.testing.calibration,
         takes_shortcuts=task.takes_shortcuts,
+        balances_blocks=Sides.of(task.design).are_balanced,
         specific_obstacle=specific.obstacle(task),
     )
 
@@ -119,25 +128,39 @@ def _of_modules(prepared: AnnData, modules: pd.DataFrame | None, min_size: int) 
         modules = pd.DataFrame({"set_id": module_id([]), "set_name": "", "feature": prepared.var_names[:min_size]})
     parts = modules.assign(column=prepared.var_names.get_indexer(modules["feature"]))
     by_module = dict(list(parts.groupby(["set_id", "set_name"], sort=False)["column"]))
-    columns = [np.sort(own.to_numpy()) for own in by_module.values()]
+    columns = [np.sort(own[own >= 0].to_numpy()) for own in by_module.values()]
     sets = [GeneSet(set_id, name, ()) for set_id, name in by_module]
-    return Collection(MODULES, sets), Matched(columns, np.array(list(map(len, columns))), 1.0)
+    return Collection(MODULES, sets), Matched(columns, np.array(list(map(len, by_module.values()))), 1.0)
 
 
 def _signs(prepared: AnnData, modules: pd.DataFrame | None) -> dict[bytes, np.ndarray]:
     """The search has given each member its sign, so that the tests need not pool the rows again."""
     if modules is None or modules.empty:
         return {}
-    members = modules.assign(column=prepared.var_names.get_indexer(modules["feature"])).sort_values("column")
+    members = (
+        modules.assign(column=prepared.var_names.get_indexer(modules["feature"]))
+        .query("column >= 0")
+        .sort_values("column")
+    )
     return {own["column"].to_numpy().tobytes(): own["sign"].to_numpy(float) for _, own in members.groupby("set_id")}
 
 
-def _status(n_features: int, n_in_study: int, testing: Testing) -> str:
+def _status(n_features: int, n_in_study: int, least: int, testing: Testing) -> str:
     if n_in_study == 0:
         return "no_match"
-    if n_features < testing.min_size:
+    if n_features < least:
         return "filtered_out" if n_in_study >= testing.min_size else "too_small"
     return "too_large" if testing.max_size and n_features > testing.max_size else "ok"
+
+
+def _report_no_module(min_size: int, is_all: bool) -> None:
+    message = (
+        f"No module was found: no {min_size} or more features are correlated beyond chance. More samples, fewer noisy "
+        "features or a lower min_size may help."
+    )
+    if is_all:
+        raise TooLittleData(message)
+    warn(message, "untested")
 
 
 def _report_losses(rows: pd.DataFrame) -> None:

@@ -8,7 +8,7 @@ from anndata import AnnData
 from covgenes._messages.plan import Planned
 from covgenes._pipeline import ContrastRun, Discovery
 from covgenes._prepare.contrast import refuse_too_large
-from covgenes._prepare.selection import groups_of
+from covgenes._prepare.selection import groups_of, with_levels
 from covgenes._workflow import left_out
 from covgenes._workflow.config import Config
 from covgenes._workflow.memory import Memory
@@ -23,25 +23,25 @@ def check_methods(config: Config) -> None:
         check_names(entry.get("methods", ()))
 
 
-def lacks_groups(entry: dict[str, Any]) -> bool:
-    """A pairwise contrast that does not list its groups makes jobs that only the phenotypes can name."""
-    return bool(entry.get("pairwise")) and not entry.get("groups")
+def lacks_levels(entry: dict[str, Any]) -> bool:
+    """A pairwise or split contrast that lists no levels makes jobs that only the phenotypes can name."""
+    is_unsplit = entry.get("split_by") and entry["split_by"] not in entry.get("select", {})
+    return bool(is_unsplit or (entry.get("pairwise") and not entry.get("groups")))
 
 
-def without_unknown_pairs(config: Config) -> Config:
-    return _with_contrasts(
-        config, [entry | {"pairwise": False} if lacks_groups(entry) else entry for entry in config["contrasts"]]
-    )
+def without_unknown_levels(config: Config) -> Config:
+    whole = {"pairwise": False, "split_by": None}
+    return _with_contrasts(config, [entry | whole if lacks_levels(entry) else entry for entry in config["contrasts"]])
 
 
-def with_pairwise_groups(config: Config, study: AnnData) -> Config:
+def with_all_levels(config: Config, study: AnnData) -> Config:
     def with_groups(entry: dict[str, Any]) -> dict[str, Any]:
+        if not entry.get("pairwise") or entry.get("groups"):
+            return entry
         contrast = Contrast.of({key: entry[key] for key in ("name", "group_by", "select") if key in entry})
         return entry | {"name": contrast.name, "groups": groups_of(study, contrast)}
 
-    return _with_contrasts(
-        config, [with_groups(entry) if lacks_groups(entry) else entry for entry in config["contrasts"]]
-    )
+    return _with_contrasts(config, [with_groups(with_levels(study, entry)) for entry in config["contrasts"]])
 
 
 def _with_contrasts(config: Config, contrasts: list[dict[str, Any]]) -> Config:
@@ -49,7 +49,7 @@ def _with_contrasts(config: Config, contrasts: list[dict[str, Any]]) -> Config:
 
 
 def check(config: Config, memory: Memory) -> tuple[Config, list[Planned], dict[str, str]]:
-    """Return the config with its pairwise groups listed, the contrasts' plans, and why any contrast is left out."""
+    """Return the config with its contrasts' levels listed, the contrasts' plans, and why any contrast is left out."""
     check_methods(config)
 
     def check_sizes(study: AnnData) -> None:
@@ -59,7 +59,7 @@ def check(config: Config, memory: Memory) -> tuple[Config, list[Planned], dict[s
     with noting_warnings() as of_inputs:
         study = memory.once("study", config.study(), lambda: load_study(**config.study(), check=check_sizes))
         collections = memory.once("collections", config.gene_sets(), lambda: read_collections(**config.gene_sets()))
-    config, plans, reasons = with_pairwise_groups(config, study), [], {}
+    config, plans, reasons = with_all_levels(config, study), [], {}
     for analysis in config.comparisons():
         try:
             plans.append(_planned(ContrastRun(analysis, study, collections, of_inputs), config, memory))

@@ -8,21 +8,24 @@ from typing import Any
 import pandas as pd
 from anndata import AnnData
 
+from covgenes._core.columns import SCORES
 from covgenes._core.record import ContrastRecord
 from covgenes._pipeline import Discovery, Outcome
 from covgenes._prepare.matrix import donors_of
 from covgenes._screen.splitting import Split
 from covgenes._screen.task import Task
+from covgenes._workflow.left_out import reason_in
 
 
 def save_discovery(discovery: Discovery, path: Path) -> None:
     _write(path, discovery._asdict())
 
 
-def open_discovery(paths: list[Path]) -> Discovery:
-    """There is no such file in a run without modules."""
-    stored = read(paths[0]) if paths else {"tables": {}, "warnings": {}}
-    return Discovery(_tables(stored), stored["warnings"])
+def open_discoveries(own: list[Path], family: list[Path]) -> tuple[Discovery, list[Discovery]]:
+    """Return a contrast's discovery, and those of all that share its modules. A run without modules has no file."""
+    stored = {path: read(path) for path in {*own, *family} if not reason_in(path)}
+    found = {path: Discovery(_tables(each), each["warnings"]) for path, each in stored.items()}
+    return found[own[0]] if own else Discovery({}, {}), [found[path] for path in family if path in found]
 
 
 def save_plan(plan: Split, more: Mapping[str, Any], task: Path, sets: Path, summary: Path) -> None:
@@ -38,12 +41,15 @@ def open_plan(prepared: AnnData, task: Path, sets: Path, summary: Path) -> Split
 
 
 def save_outcome(outcome: Outcome, path: Path) -> None:
-    _write(path, {"record": outcome.record.as_json(), "tables": outcome.tables})
+    tables = dict(outcome.tables)
+    scores = tables.pop(SCORES).to_dict("tight") if SCORES in tables else None  # its rows have names
+    _write(path, {"record": outcome.record.as_json(), "tables": tables, SCORES: scores})
 
 
 def open_outcome(path: Path) -> Outcome:
     stored = read(path)
-    return Outcome(ContrastRecord.from_json(stored["record"]), _tables(stored))
+    scores = {SCORES: pd.DataFrame.from_dict(stored[SCORES], "tight")} if stored[SCORES] else {}
+    return Outcome(ContrastRecord.from_json(stored["record"]), _tables(stored) | scores)
 
 
 def read(path: Path) -> Any:

@@ -69,10 +69,11 @@ def modules(job: Job, limits: dict[str, Any], checksums: list[list[str]], **argu
 
 def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
     from covgenes._workflow.resources import workload
-    from covgenes._workflow.stage_files import open_discovery, save_plan
+    from covgenes._workflow.stage_files import open_discoveries, save_plan
 
     run, origin = _resumed(job, Testing(**testing), arguments)
-    settings, run.discovery = origin["settings"] | arguments | {"testing": testing}, open_discovery(job.input.found)
+    settings = origin["settings"] | arguments | {"testing": testing}
+    run.discovery, run.family = open_discoveries(job.input.found, job.input.family)
     run.plan = job.memory.once("plan", settings | {"modules": list(map(str, job.input.found))}, lambda: run.plan)
     more = {
         "expected_seconds": job.memory.once(f"forecast of {run.plan.record.name}", settings, run.expected_seconds),
@@ -111,17 +112,17 @@ def test(job: Job, number: int, shard: int, n_shards: int) -> None:
 
 def adjust(job: Job, fdr: float) -> None:
     from covgenes._screen.rounds import open_part
-    from covgenes._workflow.stage_files import open_discovery, open_plan, save_outcome
+    from covgenes._workflow.stage_files import open_discoveries, open_plan, save_outcome
 
     run, _ = _resumed(job, Testing())
-    run.fdr, run.discovery = fdr, open_discovery(job.input.found)
+    run.fdr, (run.discovery, run.family) = fdr, open_discoveries(job.input.found, job.input.family)
     run.plan = open_plan(run.prepared, job.input.task, job.input.sets, job.input.plan)
     run.permutations = list(map(open_part, job.input.scores))
     save_outcome(run.outcome, job.output.tables)
 
 
 def tables(job: Job, config: dict[str, Any]) -> None:
-    from covgenes._folder import write_tables
+    from covgenes._folder import write_scores, write_tables
     from covgenes._pipeline import gather
     from covgenes._workflow.stage_files import open_outcome, read
 
@@ -130,6 +131,7 @@ def tables(job: Job, config: dict[str, Any]) -> None:
     checksums = read(paths[0].with_name(layout.PLAN))["checksums"]
     results = gather(list(map(open_outcome, paths)), config, reasons, dict(checksums))
     write_tables(results, lambda file: getattr(job.output, Path(file).stem))
+    write_scores(results, job.folder)
     job.output.current.touch()
     # What showed the earlier tables must not stand beside these.
     (job.folder / layout.REPORT).unlink(missing_ok=True)

@@ -15,8 +15,11 @@ from covgenes.plots import heatmaps, inputs, pairs, samples, scores, shares
 from covgenes.plots.canvas import Spec
 from covgenes.plots.drawing import Drawing
 from covgenes.plots.print_figures import (
+    association_heatmap,
     contrast_grid,
     dot_plot,
+    finding_figure,
+    finding_heatmap,
     genome_wide,
     hit_map,
     module_map,
@@ -59,12 +62,15 @@ agreement = _as_figure(scores.agreement)
 __all__ = [
     "Drawing",
     "agreement",
+    "association_heatmap",
     "calibration",
     "contrast_grid",
     "correlation_heatmaps",
     "distributions",
     "dot_plot",
     "filter_counts",
+    "finding_figure",
+    "finding_heatmap",
     "gene_shares",
     "genome_wide",
     "hit_map",

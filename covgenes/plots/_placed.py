@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from covgenes.plots.marks import Part
 
@@ -24,3 +25,4 @@ class Placed(Protocol):
     caption: str
     parts: list[Part]
     panels: list[Panel]
+    fill: Callable[[Figure], None] | None

@@ -10,6 +10,7 @@ import pandas as pd
 from covgenes._core.columns import SET_KEY
 from covgenes._core.provenance import records_of
 from covgenes._core.wording import name_or_id
+from covgenes._summary.contrast import summaries
 from covgenes._summary.couplings import Couplings
 from covgenes._summary.gene_tests import GeneTests
 from covgenes._tables import genes, leading
@@ -45,6 +46,7 @@ class Described:
         self._drivers = genes.top_pairs(results.gene_sets, results.drivers, results.specific_drivers)
         self.fdr: float = results.provenance["config"]["fdr"]
         self.notes = {notes["name"]: notes for notes in results.provenance["contrasts"]}
+        self.summaries = summaries(results)
         self.records = records_of(results.provenance)
         self.contrasts: list[str] = list(self.records)
         self._leading: dict[str, pd.DataFrame] = {}

@@ -1,6 +1,6 @@
 """A figure for print: where its Axes lie, what draws on each, and its caption."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -37,6 +37,8 @@ class Drawing:
     caption: str = ""
     parts: list[Part] = field(default_factory=list, repr=False)
     panels: list[Panel] = field(default_factory=list, repr=False, kw_only=True)
+    # In place of panels, a function may fill a whole figure, which Matplotlib then lays out.
+    fill: Callable[[Figure], None] | None = field(default=None, repr=False, kw_only=True)
     _is_on_axes: bool = field(default=False, init=False, repr=False, compare=False)
 
     def add(self, *marks: Mark, hint: str = "", key: Hashable = None) -> None:

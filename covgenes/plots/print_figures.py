@@ -1,11 +1,17 @@
 """The figures for print, from a run's results. Each function returns a `Drawing`."""
 
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from covgenes.plots.described_sets import Described, key_of
+from covgenes._core.wording import probability
+from covgenes.errors import InputError
+from covgenes.plots import _signed_grids
+from covgenes.plots._finding import Picture, draw_finding
+from covgenes.plots._forest import draw_findings
+from covgenes.plots.described_sets import Described, key_of, name_of
 from covgenes.plots.deviations import draw_spreads
 from covgenes.plots.dots import N_LISTED, draw_dots
 from covgenes.plots.drawing import ONE_COLUMN, TWO_COLUMNS, Drawing
@@ -23,7 +29,9 @@ if TYPE_CHECKING:
 
 
 def overview(results: Results, contrast: str | None = None, *, most: int = N_LISTED) -> Drawing:
-    """`dot_plot` beside `hit_map`, or beside `module_map` if the run tested coupling; two columns wide.
+    """The first findings, with their signed effects and intervals; two columns wide.
+
+    Where there is no finding, or the run is older than 0.4.0, it is `dot_plot` beside `hit_map` or `module_map`.
 
     Parameters
     ----------
@@ -32,10 +40,66 @@ def overview(results: Results, contrast: str | None = None, *, most: int = N_LIS
     contrast
         Its name, if there are several.
     most
-        How many distinct hits to list.
+        How many findings to list.
     """
-    described = Described(results)
+    described = Described(results, needs_descriptions=not len(getattr(results, "ties", ())))
     return draw_overview(described, described.contrast(contrast), most)
+
+
+def finding_figure(
+    results: Results, finding: int = 1, *, contrast: str | None = None, matrix: "AnnData | None" = None
+) -> Drawing:
+    """One finding: the samples' scores in each group, beside the heatmaps of its hub genes.
+
+    Parameters
+    ----------
+    results
+        From `read_results`, or from `screen` with ``full=True``.
+    finding
+        Its number in `Results.findings`.
+    contrast
+        Its name, if there are several.
+    matrix
+        The contrast's values, from `read_matrix`. Results from `screen` have their own.
+    """
+    described = Described(results, needs_descriptions=False)
+    summary = described.summaries[name := described.contrast(contrast)]
+    if not (rows := [row for row in summary if row.finding == finding]) or summary.scores is None:
+        raise InputError(
+            f"finding: {name!r} has {len(summary.findings)} finding(s) with scores, and no number {finding!r}."
+        )
+    if (matrix := results.matrices.get(name) if matrix is None else matrix) is None:
+        raise InputError("matrix: results that were read from a folder need it. Give read_matrix(folder, contrast).")
+    return draw_finding(summary, matrix, rows[0])
+
+
+def association_heatmap(results: Results, contrast: str | None = None, *, most: int = _signed_grids.N_ROWS) -> Drawing:
+    """The modules' scores against the columns of the sample table: WGCNA's module-trait heatmap.
+
+    Parameters
+    ----------
+    results
+        From `read_results`, or from `screen` with ``full=True``.
+    contrast
+        Its name, if there are several.
+    most
+        How many modules to show: the first findings, and then those that go best with any column.
+    """
+    described = Described(results, needs_descriptions=False)
+    return _signed_grids.draw_associations(described.summaries[described.contrast(contrast)], most)
+
+
+def finding_heatmap(results: Results, *, most: int = _signed_grids.N_ROWS) -> Drawing:
+    """The first findings of all contrasts, with their signed change in each.
+
+    Parameters
+    ----------
+    results
+        From `read_results`, or from `screen` with ``full=True``.
+    most
+        How many findings to show.
+    """
+    return _signed_grids.draw_across_contrasts(Described(results, needs_descriptions=False).summaries, most)
 
 
 def dot_plot(results: Results, contrast: str | None = None, *, most: int = N_LISTED, ax: Axes | None = None) -> Drawing:
@@ -140,6 +204,8 @@ def set_figure(
 ) -> Drawing:
     """One set's heatmaps and network, with its strongest pairs or, if they carry the change, its variances.
 
+    A module is drawn by its scores and its hub genes instead, as in `finding_figure`, whether or not it is a hit.
+
     Parameters
     ----------
     results
@@ -154,8 +220,14 @@ def set_figure(
         Its name, if the set is in several.
     """
     described, views = Described(results), Views(matrix)
-    row = described.find(set_id, contrast or matrix.uns.get("contrast"), collection)
-    return Portrait(described, views, row).drawing()
+    summary = described.summaries[described.contrast(contrast or matrix.uns.get("contrast"))]
+    modules = summary.sets[summary.sets["set_id"].isin(() if summary.scores is None else summary.scores.columns)]
+    for row in modules.dropna(subset="spread_ratio").itertuples():
+        if set_id in (row.set_id, row.set_name) and collection in (None, row.collection):
+            pair = SimpleNamespace(**row._asdict(), reference=row.spread_reference, group=row.spread_group)
+            facts = f"spread ratio {row.spread_ratio:.2f} in {row.spread_group}, q = {probability(row.qvalue)}"
+            return Picture.of(summary, matrix, pair).drawing(name_of(row), facts)
+    return Portrait(described, views, described.find(set_id, summary.record.name, collection)).drawing()
 
 
 def variances(
@@ -199,6 +271,10 @@ def genome_wide(results: Results, contrast: str | None = None) -> Drawing:
 
 
 def draw_overview(described: Described, contrast: str, most: int = N_LISTED) -> Drawing:
+    if most < 1:
+        raise InputError(f"most must be 1 or more, not {most}.")
+    if (summary := described.summaries[contrast]).scores is not None and len(summary.findings):
+        return draw_findings(summary, most)
     drawing = Drawing(TWO_COLUMNS)
     drawing.place(draw_dots(described, contrast, most), 0, 0, "a")
     draw = draw_modules if described.couplings(contrast) else draw_map

@@ -30,15 +30,15 @@ class Views:
     """A contrast's matrix as it is, and as the local part of the set-specific test sees it."""
 
     def __init__(self, matrix: "AnnData"):
-        self._matrix, self.plain = matrix, Grouped(matrix, groups=drawable(matrix))
+        self.matrix, self.plain = matrix, Grouped(matrix, groups=drawable(matrix))
 
     @cached_property
     def local(self) -> Grouped:
         from covgenes.stats.specific import local_view
 
-        groups, view = list(rows_by_group(self._matrix).values()), copy(self.plain)
-        rows, view.values = np.concatenate(groups), np.zeros(self._matrix.shape)
-        view.values[rows] = local_view(self._matrix.X[rows].T, list(map(len, groups))).T
+        groups, view = list(rows_by_group(self.matrix).values()), copy(self.plain)
+        rows, view.values = np.concatenate(groups), np.zeros(self.matrix.shape)
+        view.values[rows] = local_view(self.matrix.X[rows].T, list(map(len, groups))).T
         return view
 
 

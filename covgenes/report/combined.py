@@ -8,12 +8,16 @@ import pandas as pd
 
 from covgenes._combine import direction
 from covgenes._combine.combination import Combination
-from covgenes._combine.findings import findings
+from covgenes._combine.findings import Finding, findings
+from covgenes.plots._pooled import draw_pooled
 from covgenes.plots.colours import OF_CHANGE
+from covgenes.plots.drawing import Drawing
 from covgenes.report.templating import templates
 from covgenes.report.wording import WHY_UNTESTED
 
 MAX_ROWS = 1_200  # shared among the tables
+_N_IN_FOREST = 8
+_ABSENT, _CLEAR = 2, 10  # of density_z, as Langfelder et al. (2011) read their Z scores
 _DARKEST = 6  # the shading grows until p has this many zeros
 
 
@@ -29,12 +33,25 @@ def page(combination: Combination, record: Mapping[str, Any]) -> str:
             n_rows=MAX_ROWS // len(found),
             records=_records,
             shade=_shade,
+            forest=_forest,
+            presence=_presence,
             colours=OF_CHANGE,
             reference_of=direction.reference_of,
             level=direction.LEVEL,
             why_untested=WHY_UNTESTED | {"absent": "it is not in this study's results"},
         )
     )
+
+
+def _forest(finding: Finding) -> Drawing:
+    return draw_pooled(finding.pooled.head(_N_IN_FOREST), [study.name for study in finding.studies])
+
+
+def _presence(density_z: float | None) -> str:
+    """Say so if a set is not clearly a module in a study."""
+    if density_z is None or density_z > _CLEAR:
+        return ""
+    return "no module here" if density_z < _ABSENT else "a weak module here"
 
 
 def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -49,21 +49,27 @@ def difference(row: Any, notes: ContrastRecord | Mapping[str, Any]) -> dict[str,
     whole = " That includes what the set shares with the rest of the genome." * bool(row.is_specific)
     answers = {"How much?": _size(row, between) + whole, "Of what kind?": f"{_shares(row)} {_spread(row, n_groups)}"}
     answers |= {"Is it the filled values?": _filled(row)} if getattr(row, "filled_share", 0) > 0 else {}
-    return answers | ({} if pd.isna(getattr(row, "mean_shift", None)) else {"Do the means differ?": _means(row)})
+    return answers | ({} if pd.isna(getattr(row, "mean_shift", None)) else {"Do the means differ?": means(row)})
 
 
-def coupling(row: Any, fdr: float) -> dict[str, str]:
+def coupling(row: Any, fdr: float, name: str = "coupling") -> dict[str, str]:
     """What the method `coupling` says."""
     interval = f"95% interval {decimal(row.coupling_low)} to {decimal(row.coupling_high)}"
     answers = {
-        "Does coupling differ?": f"{'Yes' if row.qvalue <= fdr else 'Not significantly'}: q = {probability(row.qvalue)}"
-        f", p = {probability(row.pvalue)}. Against {row.coupling_reference}, the coupling in "
+        f"Does {name} differ?": f"{'Yes' if row.qvalue <= fdr else 'Not significantly'}: q = {probability(row.qvalue)}"
+        f", p = {probability(row.pvalue)}. Against {row.coupling_reference}, the {name} in "
         f"{row.coupling_group} differs by {decimal(row.coupling_difference)} ({interval})."
     }
+    if not pd.isna(getattr(row, "spread_ratio", None)):
+        answers["Does spread differ?"] = (
+            f"{'Yes' if row.spread_qvalue <= fdr else 'Not significantly'}: q = {probability(row.spread_qvalue)}. The "
+            f"score varies {row.spread_ratio:.2f} times as much in {row.spread_group} as in {row.spread_reference} "
+            f"(95% interval {row.spread_low:.2f} to {row.spread_high:.2f})."
+        )
     return answers | ({"Take care": f"It is marked: {'; '.join(doubts(row))}."} if doubts(row) else {})
 
 
-def _means(row: Any) -> str:
+def means(row: Any) -> str:
     size = f"typically by {row.mean_shift:.2f} standard deviations (mean_shift)"
     if is_shifted(row):
         return f"Yes, {size}: these genes are among the most shifted in the study."

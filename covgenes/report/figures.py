@@ -1,7 +1,6 @@
 """Which figures the page shows for the whole run, for a contrast, and for a set."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -9,17 +8,14 @@ import pandas as pd
 
 from covgenes._core.provenance import records_of
 from covgenes._core.record import ContrastRecord
+from covgenes._moves import old_attributes
 from covgenes.plots import pairs
 from covgenes.plots.canvas import Spec
-from covgenes.plots.described_sets import Described, Key, key_of
-from covgenes.plots.dots import draw_dots
+from covgenes.plots.described_sets import Described, key_of
 from covgenes.plots.drawing import ONE_COLUMN
-from covgenes.plots.genome import draw_genome_wide
-from covgenes.plots.grid import draw_contrasts
 from covgenes.plots.groups import drawable
+from covgenes.plots.heatmaps import Heatmaps
 from covgenes.plots.inputs import filter_counts, set_sizes
-from covgenes.plots.modules import draw_modules
-from covgenes.plots.overlap_map import draw_map
 from covgenes.plots.samples import sample_overview
 from covgenes.plots.scores import agreement, calibration, distributions, with_both_pvalues
 from covgenes.plots.set_panels import MAX_POINTS, Portrait, Views
@@ -34,33 +30,6 @@ if TYPE_CHECKING:
 N_PAIRS = 6
 BYTES_FOR_OVERVIEWS = 400_000
 BYTES_FOR_CONTRASTS = 600_000
-
-
-@dataclass(frozen=True)
-class Overviews:
-    grid: Plot | None
-    by_contrast: dict[str, dict[str, Plot]]  # for as many as fit
-
-
-def overviews(described: Described, anchors: Mapping[Key, str]) -> Overviews:
-    gallery = Gallery(BYTES_FOR_OVERVIEWS, {key: f"#{anchor}" for key, anchor in anchors.items()})
-    leading = {name: described.leading(name) for name in described.contrasts}
-    has_hits = {name: (rows["qvalue"] <= described.fdr).any() for name, rows in leading.items()}
-    grid = gallery.draw(draw_contrasts, described) if len(leading) > 1 and any(has_hits.values()) else None
-    by_contrast: dict[str, dict[str, Plot]] = {}
-    for name, rows in leading.items():
-        if gallery.is_full:
-            break
-        own = by_contrast[name] = {}
-        if len(rows):
-            own["dots"] = gallery.draw(draw_dots, described, name)
-        if described.couplings(name):
-            own["map"] = gallery.draw(draw_modules, described, name)
-        elif has_hits[name] and len(rows) > 1:
-            own["map"] = gallery.draw(draw_map, described, name)
-        if described.records[name].genome_wide:
-            own["genome"] = gallery.draw(draw_genome_wide, described.records[name])
-    return Overviews(grid, by_contrast)
 
 
 def of_sets(
@@ -114,10 +83,14 @@ def _samples(matrix: "AnnData", record: ContrastRecord) -> Spec:
 
 def _heatmaps(portrait: Portrait) -> tuple[Spec, str]:
     heatmaps, caption = portrait.heatmaps()
+    return heatmap_spec(heatmaps), caption
+
+
+def heatmap_spec(heatmaps: Heatmaps) -> Spec:
     spec = heatmaps.spec()
     for trace in spec["data"]:
         trace["z"] = trace["z"].round(2)  # all that the page shows
-    return spec, caption
+    return spec
 
 
 def _scatters(portrait: Portrait) -> tuple[Spec, str]:
@@ -127,3 +100,6 @@ def _scatters(portrait: Portrait) -> tuple[Spec, str]:
         if trace["xaxis"] != "x":
             trace.pop("text", None)  # the page's script copies the samples' names from the first panel
     return spec, caption
+
+
+__getattr__ = old_attributes(__name__)

@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
 from jinja2 import Environment
+from jinja2.utils import htmlsafe_json_dumps
 
 from covgenes._core import wording
 from covgenes._core.provenance import left_out_of
 from covgenes._prepare.matching import WHOLE_MATRIX
+from covgenes._summary import genome_wide_text, words
+from covgenes._summary.contrast import Summary
 from covgenes.methods import METHODS
 from covgenes.plots.described_sets import Described, key_of
 from covgenes.plots.scores import MAX_POINTS
-from covgenes.plots.significance import specific_change
-from covgenes.report import descriptions, figures, links, protocol
-from covgenes.report.headlines import headlines
+from covgenes.report import _findings, descriptions, figures, links, protocol
 from covgenes.report.membership import Members
-from covgenes.report.sets import described_sets
+from covgenes.report.sets import DescribedSet, described_sets
 from covgenes.report.table import table_data
 from covgenes.report.templating import templates
 from covgenes.results import Results, genes_of, pairs_of
@@ -26,7 +29,7 @@ if TYPE_CHECKING:
     from anndata import AnnData
 
 MAX_BYTES = 9_700_000
-_MOST_FOR_SETS = 3_000_000
+_MOST_SETS_DRAWN = 12
 _PLOTS_OF_SETS = b"<!-- plots of sets -->"
 
 
@@ -48,21 +51,30 @@ def write_report(
         for a gene finds only the described sets.
     """
     gene_sets, described = results.gene_sets, Described(results, needs_descriptions=False)
+    summaries, config = described.summaries, results.provenance["config"]
     rows = {name: gene_sets[gene_sets["contrast"] == name] for name in described.contrasts}
-    sets = described_sets(described, rows)
-    anchors = {key: each.anchor for key, each in sets.items()}
-    found = {name: headlines(described, name, rows[name], results.provenance["config"]) for name in rows}
-    with_specific = [name for name, each in found.items() if each.specific]
+    sets, panels = described_sets(described, rows), _findings.panels_of(summaries)
+    of_findings = _findings.anchors_of(summaries, panels)
+    # A module is told by its finding, and a listed set by its own changed pairs.
+    told = {key: each for key, each in sets.items() if not _is_scored_module(each, summaries)}
+    anchors = {key: each.anchor for key, each in sets.items()} | of_findings
+    anchors |= {key: each.anchor for key, each in told.items()}
+    with_specific = [
+        name for name, own in rows.items() if "specific_qvalue" in own and own["specific_qvalue"].notna().any()
+    ]
+    across, figures_of = _findings.overviews(summaries, of_findings)
     environment = _environment()
-    environment.globals |= {"config": results.provenance["config"], "contrasts": described.records, "sets": sets}
+    environment.globals |= {"config": config, "contrasts": described.records, "summaries": summaries, "sets": sets}
+    environment.globals |= {"panels": panels, "anchors": anchors, "of_findings": of_findings}
     page = environment.get_template("page.html").render(
         results=results,
         is_whole_matrix=gene_sets["set_id"].eq(WHOLE_MATRIX).all(),
-        headlines=found,
+        is_asymptotic=any(record.warnings_of_kind("asymptotic") for record in described.records.values()),
         genes=genes_of(results),
         pairs=pairs_of(results),
-        table=table_data(described, anchors, matrices, members, any(each.specific_leads for each in found.values())),
-        overviews=figures.overviews(described, anchors),
+        table=table_data(described, anchors, matrices, members, specific_leads=False),
+        across=across,
+        figures_of=figures_of,
         contrast_figures=figures.of_contrasts(results, rows, matrices),
         paragraphs=protocol.paragraphs(results.provenance, with_specific),
         references=protocol.references(results.provenance, with_specific),
@@ -71,14 +83,31 @@ def write_report(
         left_out=left_out_of(results.provenance),
     )
     before, _, after = page.encode().partition(_PLOTS_OF_SETS)
-    # The sets' plots come last, and take the room that is left.
-    room, parts = min(_MOST_FOR_SETS, MAX_BYTES - len(before) - len(after)), []
-    for each, plots in figures.of_sets(described, sets.values(), matrices):
-        part = environment.get_template("set_plots.html").render(each=each, plots=plots).encode()
+    # The plots come last, and take the room that is left. Those of the findings go first.
+    names: dict[str, dict[str, list[str]]] = {}
+    of_panels = (
+        environment.get_template("finding_plots.html").render(anchor=panel.anchor, plots=plots)
+        for panel, plots in _findings.pictures(panels, matrices, names)
+    )
+    of_sets = (
+        environment.get_template("set_plots.html").render(each=each, plots=plots)
+        for each, plots in figures.of_sets(described, list(told.values())[:_MOST_SETS_DRAWN], matrices)
+    )
+    room = (
+        MAX_BYTES - len(before) - len(after) - sum(len(name) + 3 for own in matrices.values() for name in own.obs_names)
+    )
+    parts = []
+    for part in map(str.encode, chain(of_panels, of_sets)):
         if (room := room - len(part)) < 0:
             break
         parts.append(part)
+    parts.append(f'<script type="application/json" id="point-names">{htmlsafe_json_dumps(names)}</script>'.encode())
     Path(path).write_bytes(b"".join([before, *parts, after]))
+
+
+def _is_scored_module(each: DescribedSet, summaries: Mapping[str, Summary]) -> bool:
+    has_spread = any(not pd.isna(getattr(row, "spread_ratio", None)) for row in each.rows)
+    return has_spread and summaries[each.best.contrast].scores is not None
 
 
 def _environment() -> Environment:
@@ -88,9 +117,9 @@ def _environment() -> Environment:
         "address_of": links.address_of,
         "describe": descriptions,
         "key_of": key_of,
-        "is_shifted": wording.is_shifted,
-        "shifted_hits": wording.shifted_hits,
-        "specific_change": specific_change,
+        "words": words,
+        "genome_wide_sentences": genome_wide_text.sentences,
+        "is_missing": pd.isna,
         "MAX_POINTS": MAX_POINTS,
     }
     return environment

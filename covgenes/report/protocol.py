@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from covgenes._core import constants
+from covgenes._core.columns import FINDINGS
 from covgenes._core.provenance import config_of, records_of
 from covgenes._core.record import ContrastRecord
 from covgenes._core.wording import count, listing, percent
@@ -77,6 +78,7 @@ def paragraphs(provenance: dict[str, Any], with_specific: Collection[str]) -> li
             *([_MODULES.format(listing(measures, "or"))] if measures else []),
             *dict.fromkeys(sentence for own in words.values() for each in own.values() for sentence in each.sentences),
             _significance(config["fdr"], has_sets),
+            *(_findings(records) if has_sets and records[0].format >= FINDINGS.since_format else []),
         ],
     ]
     return [" ".join(sentences) for sentences in parts]
@@ -259,6 +261,25 @@ def _permutations(testing: Testing, records: list[ContrastRecord]) -> Iterator[s
         yield _ESTIMATED
     if any(record.takes_shortcuts for record in records):
         yield _SHORTCUTS
+
+
+def _findings(records: list[ContrastRecord]) -> Iterator[str]:
+    yield (
+        "For the list of findings, each set's p-values were joined by Simes' rule, and adjusted over all of a "
+        "contrast's sets. Significant sets whose scores had a correlation of 0.5 or more within groups, after "
+        "correction for attenuation, were merged under the most significant. Those that changed no more than the "
+        "whole genome did were one finding. Subgroups, and the shares of a change that went with other variables, "
+        "were descriptions and not tests."
+    )
+    if any(record.n_blocks > 1 for record in records):
+        yield "With blocks, the set-specific test had no part in that list."
+    if any(record.shares_modules for record in records):
+        yield "The contrasts' modules were merged into one list, without those that were like an earlier one."
+    if columns := dict.fromkeys(record.split.column for record in records if record.split):
+        yield (
+            f"Changes in coupling and spread were compared between every two levels of {listing(columns)} by Welch's "
+            "t, with a jackknife covariance where levels shared subjects, and joined by Simes' rule."
+        )
 
 
 def _significance(fdr: float, has_sets: bool) -> str:

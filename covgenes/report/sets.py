@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from covgenes._core.columns import SET_KEY
-from covgenes._tables.leading import SPECIFIC, distinct, seen_by
+from covgenes._tables.leading import SPECIFIC, seen_by
 from covgenes.plots.described_sets import Described, Key, key_of
-from covgenes.plots.dots import N_LISTED
 
 MAX_DESCRIBED = 200
 _N_HUBS = 12
@@ -26,13 +25,14 @@ class DescribedSet:
 
 
 def described_sets(described: Described, by_contrast: Mapping[str, pd.DataFrame]) -> dict[Key, DescribedSet]:
-    """Choose the sets to describe, those of the dot plots first. Contrasts and tests take turns."""
+    """Choose the sets to describe, the findings' own first. Contrasts and tests take turns."""
     queues = [
         _queue(seen_by(rows, test))
         for name, rows in by_contrast.items()
         for test in dict.fromkeys([SPECIFIC, *described.records[name].methods])
     ]
-    tops = (distinct(described.leading(name)).head(N_LISTED)[SET_KEY].itertuples(False, None) for name in by_contrast)
+    leaders = (described.summaries[name].findings.dropna(subset="group_1") for name in by_contrast)
+    tops = (rows.head(MAX_DESCRIBED)[SET_KEY].itertuples(False, None) for rows in leaders)
     turns = chain(*zip_longest(*tops), *zip_longest(*queues))
     chosen = list(islice(dict.fromkeys(filter(None, turns)), MAX_DESCRIBED))
     by_set: dict[Key, list[Any]] = {key: [] for key in chosen}

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from covgenes._core.columns import COUNT, GENE_SETS, NUMBER, SET_KEY, TEXT
+from covgenes._core.columns import COUNT, COUNT_OR_EMPTY, GENE_SETS, NUMBER, SET_KEY, TEXT
+from covgenes._summary.contrast import Summary
 from covgenes._tables.leading import SPECIFIC
 from covgenes.errors import shortened
 from covgenes.plots.described_sets import Described, Key
@@ -18,12 +19,13 @@ if TYPE_CHECKING:
     from anndata import AnnData
 
 MAX_ROWS = 20_000
+_GENE_TESTS_BELOW, _MOST_GENE_TESTS = 0.05, 1_500
 _MOST_TEXT = 900_000  # characters of names and ids
 _COLUMNS = {name: column for name, column in GENE_SETS.columns.items() if column.on_page}
 _HEADED = sorted(_COLUMNS, key=lambda name: (name != "set_name", _COLUMNS[name].type != TEXT, name == "effect_size"))
 _ONLY_IF_SEVERAL = ("contrast", "collection", "method")
 _TEXTS = [*(name for name, column in _COLUMNS.items() if column.type == TEXT), "anchor"]
-_NUMBERS = [name for name, column in _COLUMNS.items() if column.type == NUMBER]
+_NUMBERS = [name for name, column in _COLUMNS.items() if column.type in (NUMBER, COUNT_OR_EMPTY)]
 _COUNTS = [name for name, column in _COLUMNS.items() if column.type == COUNT]
 _FLAGS = [*(name for name in _COLUMNS if name not in (*_TEXTS, *_NUMBERS, *_COUNTS)), "hit", "specific_hit"]
 
@@ -54,8 +56,12 @@ def table_data(
     hidden = [key for key in _ONLY_IF_SEVERAL if gene_sets[key].nunique() == 1] + ["specific_qvalue"] * (
         not has_specific
     )
+    hidden += [key for key in ("spread_ratio", "spread_qvalue") if rows[key].isna().all()]
+    hidden += ["effect_size"] * bool(rows["spread_ratio"].notna().any())
     lists = [index.list_of.get(key, -1) for key in _keys(rows)]
-    numbers = {key: _rounded(rows[key]) for key in _NUMBERS} | {key: rows[key].tolist() for key in _COUNTS}
+    numbers = {key: _rounded(rows[key].astype(float)) for key in _NUMBERS} | {
+        key: rows[key].tolist() for key in _COUNTS
+    }
     return {
         "headings": [[key, _COLUMNS[key].heading] for key in _HEADED if _COLUMNS[key].heading and key not in hidden],
         "downloaded": list(_COLUMNS),
@@ -63,6 +69,8 @@ def table_data(
         "numbers": numbers | {"members": _shortened(lists, -1)},
         "flags": {key: rows.index[rows[key].astype("boolean").fillna(False)].tolist() for key in _FLAGS},
         "genes": index.data(),
+        "geneTests": {name: _gene_tests(summary) for name, summary in described.summaries.items()},
+        "contrasts": described.contrasts,
         "nRows": len(rows),
         "nIndexed": sum(place >= 0 for place in lists),
         "nTested": int(rows["status"].eq("ok").sum()),
@@ -71,6 +79,15 @@ def table_data(
         "addresses": ADDRESSES,
         "whyUntested": WHY_UNTESTED,
     }
+
+
+def _gene_tests(summary: Summary) -> dict[str, list[Any]]:
+    """Return the surest features' tests, and the least p-value of the rest."""
+    tests = summary.gene_tests
+    shown = tests[tests["pvalue"] <= _GENE_TESTS_BELOW].head(_MOST_GENE_TESTS)
+    numbers = [_rounded(shown[name]) for name in ("difference", "low", "high", "pvalue", "qvalue")]
+    names = [shown[name].fillna("").tolist() for name in ("feature", "symbol", "group_1", "group_2")]
+    return {"rows": list(zip(*names, *numbers, strict=True)), "rest": _rounded(tests["pvalue"].iloc[len(shown) :][:1])}
 
 
 def _keys(rows: pd.DataFrame) -> list[Key]:

@@ -109,7 +109,7 @@ class Method:
     is_for_modules
         Whether it is the default for modules.
     caveat
-        Takes a contrast's record, and returns a warning if the method cannot allow for something in its design.
+        Takes what the tests see, and returns a warning if the method cannot allow for something in its design.
     tables
         Takes what a `whole_matrix` test found and the groups' names, and returns result tables of the method's own,
         by name. Each row keeps the index of its set.
@@ -135,7 +135,7 @@ class Method:
     shortcut: "Method | None" = None
     describe: Callable[[ContrastRecord], Words] | None = None
     is_for_modules: bool = False
-    caveat: Callable[[ContrastRecord], str | None] | None = None
+    caveat: Callable[[Observations], str | None] | None = None
     tables: Callable[["pd.DataFrame", Sequence[Any]], Mapping[str, "pd.DataFrame"]] | None = None
 
     def words(self, record: ContrastRecord) -> Words:

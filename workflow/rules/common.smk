@@ -98,6 +98,13 @@ def all_rounds(wildcards):
     return shard_scores(wildcards.contrast, len(CONTRASTS[wildcards.contrast].testing.caps))
 
 
+def family_modules(wildcards):
+    """The modules of every contrast that shares one list with this one."""
+    family = CONTRASTS[wildcards.contrast].family
+    kin = [name for name, analysis in CONTRASTS.items() if family is not None and analysis.family == family]
+    return expand(FOUND, contrast=kin) if CONFIG.finds_modules else []
+
+
 def each_contrast(name):
     return expand("work/contrasts/{contrast}/{name}", contrast=CONTRASTS, name=name)
 

@@ -75,6 +75,7 @@ rule split:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
         gene_sets=lambda wildcards: CONFIG.gene_set_files(),
         found=[FOUND] * CONFIG.finds_modules,
+        family=family_modules,
     output:
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",

@@ -6,6 +6,7 @@ rule adjust:
         sets="work/contrasts/{contrast}/sets.json",
         plan="work/contrasts/{contrast}/plan.json",
         found=[FOUND] * CONFIG.finds_modules,
+        family=family_modules,
         scores=all_rounds,
     output:
         tables="work/contrasts/{contrast}/tables.json",

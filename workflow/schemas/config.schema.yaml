@@ -55,8 +55,9 @@ properties:
     items:
       type: string
   gene_sets:
-    description: Files of gene sets; the built-in `go_bp`, `go_cc`, `go_mf` and `chromosomes`; or `modules`, to
-      find sets in the data. Without any, the whole filtered matrix is tested as one set.
+    description: Files of gene sets; the built-in `go_bp`, `go_cc`, `go_mf`, `hallmarks`, `reactome`, `cell_types`
+      and `chromosomes`; or `modules`, to find sets in the data. Without any, the whole filtered matrix is tested
+      as one set.
     type: array
     items:
       type: string
@@ -200,6 +201,10 @@ properties:
     enum:
     - estimate
     - count
+  shared_modules:
+    description: Whether all the contrasts test one list of modules, merged from those that each finds. The levels
+      of `split_by` always do, and so do several names for `--group-by`.
+    type: boolean
   fdr:
     description: The q-value at or below which a set is a hit, and is described. Changing it reruns no test.
     type: number
@@ -230,7 +235,8 @@ properties:
           type: string
           minLength: 1
         group_by:
-          description: The column of the phenotypes that holds the groups, or the trait. Required.
+          description: The column of the phenotypes that holds the groups, or the trait. Required. The flag takes
+            several, and makes a contrast of each.
           type: string
         groups:
           description: 'The levels to compare, the reference first. By default all of them: in the order of an ordered
@@ -284,6 +290,10 @@ properties:
           type: array
           items:
             type: string
+        split_by:
+          description: A column, such as the cell type or sex. The contrast runs in each of its levels, on one list
+            of modules, and each change is tested for a difference between the levels.
+          type: string
         pairwise:
           description: Also compare every two of the groups. Each pair gets its own q-values.
           type: boolean

@@ -14,7 +14,9 @@ def as_figure(drawing: Placed) -> Figure:
     width, height = drawing.width + 2 * _MARGIN, drawing.height + 2 * _MARGIN
     to_fractions = Affine2D().translate(_MARGIN, _MARGIN - height).scale(1 / width, -1 / height)
     with print_style():
-        figure = Figure((width / 72, height / 72))
+        figure = Figure((width / 72, height / 72), layout="constrained" if drawing.fill else None)
+        if drawing.fill:
+            drawing.fill(figure)
         for plot, left, top, across, down in drawing.panels:
             x, y = to_fractions.transform((left, top + down))
             plot(ax := figure.add_axes((x, y, across / width, down / height)))

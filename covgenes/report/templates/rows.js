@@ -13,8 +13,18 @@ for (const [key, rows] of Object.entries(data.flags)) {
   for (const row of rows) values[key][row] = true;
 }
 
-const searchedKeys = ["set_id", ...data.headings.map(([key]) => key).filter((key) => key in data.texts)];
-const searched = everyRow.map((row) => searchedKeys.map((key) => values[key][row]).join(" ").toLowerCase());
+// A module's id is a digest, any part of which could spell a gene, so it matches only from its start.
+const isDigest = (id) => /^module_[0-9a-f]{10}$/.test(id);
+const searchedKeys = data.headings.map(([key]) => key).filter((key) => key in data.texts);
+const searched = everyRow.map((row) =>
+  [isDigest(values.set_id[row]) ? "" : values.set_id[row], ...searchedKeys.map((key) => values[key][row])].join(" ").toLowerCase(),
+);
+
+function element(tag, className, ...children) {
+  const node = Object.assign(document.createElement(tag), { className });
+  node.append(...children);
+  return node;
+}
 
 // The reverse of _packed in membership.py.
 function unpacked(packed) {
@@ -40,6 +50,23 @@ function findGene(word) {
   return { name, isIn: name ? lists.map((packed) => unpacked(packed).some((place) => places.has(place))) : [] };
 }
 
+function membersOf(row) {
+  const packed = data.genes.lists[values.members[row]];
+  return packed ? unpacked(packed).map((place) => data.genes.symbols[place] || data.genes.features[place]) : [];
+}
+
+// A finding lists the members of its own first set.
+function rowOfAnchor(anchor) {
+  return anchor.startsWith("set-") ? values.anchor.indexOf(anchor) : -1;
+}
+
+// A word that could be a gene's symbol must be a whole word of the text, so that CD4 does not find CD40.
+function isInText(word, isGene, row) {
+  if (word.startsWith("module_") && values.set_id[row].startsWith(word)) return true;
+  const isSymbol = isGene || (/^[a-z]{2,5}\d\w{0,3}$/.test(word) && isDigest(values.set_id[row]));
+  return isSymbol ? searched[row].split(/[\s,;()_]+/).includes(word) : searched[row].includes(word);
+}
+
 // Each word must be in a row's text, or name one of its genes. A phrase may name a gene too.
 function search(text) {
   const phrase = text.trim().toLowerCase();
@@ -47,7 +74,8 @@ function search(text) {
   const genes = words.map(findGene);
   const holds = (gene, row) => gene.isIn[values.members[row]];
   return {
-    rows: everyRow.filter((row) => words.every((word, k) => holds(genes[k], row) || searched[row].includes(word))),
+    rows: everyRow.filter((row) => words.every((word, k) => holds(genes[k], row) || isInText(word, genes[k].name, row))),
+    words,
     genesOf: (row) => genes.filter((gene) => holds(gene, row)).map((gene) => gene.name),
   };
 }

@@ -12,18 +12,20 @@ from scipy import sparse
 
 from covgenes._resampling.design import Design
 from covgenes._resampling.observations import Cells
-from covgenes.stats.coupling.comparison import Differences, Estimates, compare
+from covgenes.stats.coupling._signs import Signed
+from covgenes.stats.coupling.comparison import Differences, Estimates, Measure, compare
 from covgenes.stats.coupling.pooling import Pooled, pool_cells
 from covgenes.stats.coupling.sides import Sides
 
 _CELLS_POOLED, _VALUES_POOLED = 4_000, 50_000_000
+_LEAST_SHARED = 0.01  # of the variance of a score's noise; a donor's estimate can be negative
 
 
-class Donors:
+class Donors(Signed):
     """`donors` has the cells of each row of the design."""
 
     def __init__(self, donors: Sequence[Cells], design: Design, signs: Mapping[bytes, np.ndarray] = {}) -> None:
-        self._known_signs = signs
+        self.known_signs = signs
         self.sides, self._donors, self._covariates = Sides.of(design), donors, design.covariates
 
     @cached_property
@@ -36,40 +38,43 @@ class Donors:
         residuals = [donor.residuals(cells).astype(np.float32) for donor, cells in zip(self._donors, some, strict=True)]
         return pool_cells(np.vstack(residuals).T, self.sides.strata.repeat(taken))
 
-    def signs(self, members: np.ndarray) -> np.ndarray:
-        known = self._known_signs.get(members.tobytes())
-        return self.pooled.signs(members) if known is None else known
-
     def of_sets(self, sets: Sequence[np.ndarray]) -> Differences:
-        sizes = np.array([len(members) for members in sets])
-        signs = np.concatenate([self.signs(members) for members in sets])
-        signed = sparse.csr_array((signs, np.concatenate(sets), np.r_[0, sizes.cumsum()]), (len(sets), self._n_genes))
-        return self._compare(signed, signed, 1 / (sizes * (sizes - 1)), sizes - 1)
+        coupling = self.measures(sets)[0]
+        return compare(coupling.estimates, self.sides, coupling.natural)
+
+    def measures(self, sets: Sequence[np.ndarray]) -> tuple[Measure, Measure, np.ndarray]:
+        """Return the sets' coupling and log spread, which here are one estimate on two scales, and no noise."""
+        signed, sizes = self.signed(sets, self._n_genes), np.array([len(members) for members in sets])
+        estimates = self._estimates(signed, signed, 1 / sizes)
+        coupling = Measure(estimates, lambda z: np.sinh(z) / (sizes[:, None] - 1))
+        spread = Measure(estimates, lambda z: np.log(np.maximum(np.sinh(z), _LEAST_SHARED)) / 2)
+        return coupling, spread, np.full(estimates.values.shape, np.nan)
+
+    @property
+    def unit_rows(self) -> np.ndarray:
+        return self.pooled.rows
 
     def of_features(self, partners: sparse.csr_array) -> Differences:
         """The sum of the partners is scaled to variance 1 in the pooled cells."""
         lengths = np.linalg.norm(partners @ self.pooled.rows, axis=1)
         each = sparse.eye_array(self._n_genes, format="csr")
-        return self._compare(each, partners, 1 / np.where(lengths > 0, lengths, np.inf), np.ones(self._n_genes))
+        estimates = self._estimates(each, partners, 1 / np.where(lengths > 0, lengths, np.inf))
+        return compare(estimates, self.sides, np.sinh)
 
     @property
     def _n_genes(self) -> int:
         return self._donors[0].shape[1]
 
-    def _compare(
-        self, first: sparse.csr_array, second: sparse.csr_array, factors: np.ndarray, stretch: np.ndarray
-    ) -> Differences:
+    def _estimates(self, first: sparse.csr_array, second: sparse.csr_array, factors: np.ndarray) -> Estimates:
         """A strong coupling varies in proportion to its size, so the scale turns from linear to logarithmic."""
-        values = np.column_stack([donor.between(first, second) for donor in self._donors])
-        values *= (factors * stretch)[:, None]
+        values = np.column_stack([donor.between(first, second) for donor in self._donors]) * factors[:, None]
         sides = self.sides
         whole = np.arcsinh(values @ self._averaging(np.ones(len(sides.subjects), bool)))
         left_out = [np.arcsinh(values @ self._averaging(sides.subjects != one)) for one in np.unique(sides.subjects)]
-        covariances = sides.covariances(np.stack(left_out, axis=2) - whole[..., None])
-        freedom = sides.counts - 1
+        deviations = sides.deviations(np.stack(left_out, axis=2) - whole[..., None])
+        covariances, freedom = deviations @ deviations.mT, sides.counts - 1
         pooled = covariances.diagonal(axis1=1, axis2=2) @ (sides.effective_size * freedom) / freedom.sum()
-        estimates = Estimates(whole, covariances, pooled[:, None] / sides.effective_size)
-        return compare(estimates, sides, lambda z: np.sinh(z) / stretch[:, None])
+        return Estimates(whole, covariances, pooled[:, None] / sides.effective_size, deviations)
 
     def _averaging(self, is_used: np.ndarray) -> np.ndarray:
         """Donors x sides: the weights that give each side's mean, at the covariates' mean."""

@@ -14,6 +14,13 @@ _OF_CELLS = (
     "groups' means were compared on an inverse hyperbolic sine scale by Welch's t, with jackknife variances over the "
     "donors."
 )
+_SPREAD = (
+    "A set's score was the signed mean of its standardised genes. Its spread was the score's mean absolute deviation "
+    "from its median, times the square root of Cronbach's alpha. Log spreads were compared by Welch's t, with "
+    "variances from their influence functions."
+)
+_IN_BLOCKS = "For those tests, samples were weighted so that each block had the same share of every group."
+_FIRST_FORMAT_WITH_SPREAD = 4
 _ALONG_A_TRAIT = (
     "Along a trait, its lower and upper halves were compared, with weights that grew with the distance in rank from "
     "the middle."
@@ -24,15 +31,8 @@ _OF_SEVERAL = "With more than two groups, every pair was compared, and the p-val
 def words(record: ContrastRecord) -> Words:
     design = record.design
     sentences = [_OF_CELLS if design.of_cells else _OF_SAMPLES]
+    if record.format >= _FIRST_FORMAT_WITH_SPREAD:
+        sentences += [_SPREAD] * (not design.of_cells) + [_IN_BLOCKS] * record.balances_blocks
     sentences += [_ALONG_A_TRAIT] * design.has_trait + [_OF_SEVERAL] * (len(design.sides(record.groups)) > 2)
     title = f"coupling (a change in the mean {design.coupling_measure} of a set's genes; intervals after {cite(ZOU)})"
     return Words(title, sentences, [ZOU])
-
-
-def caveat(record: ContrastRecord) -> str | None:
-    if record.n_blocks == 1:
-        return None
-    return (
-        "blocks has no effect on coupling or the gene tests, which permute nothing. A change in covariance that "
-        "a batch causes can be a hit there, so look at the column follows."
-    )

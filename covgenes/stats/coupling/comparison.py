@@ -21,6 +21,7 @@ class Estimates(NamedTuple):
     values: np.ndarray  # items x sides
     covariances: np.ndarray  # items x sides x sides
     null_variances: np.ndarray  # items x sides: what the variances would be if the sides were all alike
+    deviations: np.ndarray | None = None  # items x sides x subjects, whose products sum to the covariances
 
 
 class Differences(NamedTuple):
@@ -44,13 +45,21 @@ class Differences(NamedTuple):
         return pd.DataFrame(levels).assign(**columns, first=first, second=second)
 
 
+class Measure(NamedTuple):
+    """The estimates of one quantity for some sets, and what turns their scale into the one that is reported."""
+
+    estimates: Estimates
+    natural: Callable[[np.ndarray], np.ndarray]
+
+
 def compare(estimates: Estimates, sides: Sides, natural: Callable[[np.ndarray], np.ndarray]) -> Differences:
     """Welch's t for each pair of sides, and Simes' rule over the pairs.
 
     `natural` turns items x columns from the estimates' scale into the one that is reported.
     """
     pairs = np.array(list(combinations(range(len(sides.weights)), 2)))
-    statistics, freedom = np.stack([_welch(estimates, sides, pair) for pair in pairs], axis=2)
+    changes, errors, freedom = np.stack([_welch(estimates, sides, pair) for pair in pairs], axis=2)
+    statistics = changes / errors
     pvalues = np.maximum(2 * stdtr(freedom, -np.abs(statistics)), np.finfo(float).tiny)
     pvalue = (np.sort(pvalues) * len(pairs) / np.arange(1, len(pairs) + 1)).min(axis=1)
 
@@ -74,8 +83,21 @@ def compare(estimates: Estimates, sides: Sides, natural: Callable[[np.ndarray], 
     )
 
 
+def effects(estimates: Estimates, sides: Sides) -> pd.DataFrame:
+    """Return each later side's change from the first, on the estimates' scale, with a row for each item and `side`."""
+    assert estimates.deviations is not None
+    parts = []
+    for side in range(1, len(sides.weights)):
+        change, error, freedom = _welch(estimates, sides, np.array([0, side]))
+        part = {"side": side, "effect": change, "error": error, "freedom": freedom}
+        part["level"] = estimates.values[:, [0, side]].mean(axis=1)
+        part["deviations"] = list(estimates.deviations[:, side] - estimates.deviations[:, 0])
+        parts.append(pd.DataFrame(part))
+    return pd.concat(parts)
+
+
 def _welch(estimates: Estimates, sides: Sides, pair: np.ndarray) -> np.ndarray:
-    """The statistics, and their degrees of freedom by Satterthwaite's rule.
+    """Return the changes, their standard errors, and their degrees of freedom by Satterthwaite's rule.
 
     A small group that happens to lack a module's few extreme samples has both a low coupling and a low variance
     of its own. So the variance is raised to the null one where that is larger.
@@ -90,7 +112,7 @@ def _welch(estimates: Estimates, sides: Sides, pair: np.ndarray) -> np.ndarray:
     parts = sides.shares[pair] ** 2 * sides.effective_size[pair, None] * np.sqrt(n / (n - 1))  # of a side's variance
     mix = (variances + 1e-12) / (variances + 1e-12).sum(axis=1, keepdims=True)
     freedom = 1 / ((mix @ (parts @ parts.T)) * mix).sum(axis=1)
-    return np.array([(estimates.values[:, second] - estimates.values[:, first]) / np.sqrt(variance), freedom])
+    return np.array([estimates.values[:, second] - estimates.values[:, first], np.sqrt(variance), freedom])
 
 
 __getattr__ = old_attributes(__name__)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from covgenes.stats.coupling._among_cells import Donors
     from covgenes.stats.coupling.samples import Samples
 
+EFFECTS = "effects"
+
 
 def coupled(seen: Observations) -> "Samples | Donors":
     """What compares coupling in this design. It is imported late, since the jobs that permute have no need of it."""
@@ -31,8 +33,26 @@ def coupled(seen: Observations) -> "Samples | Donors":
 
 
 def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.DataFrame":
+    """Compare coupling and spread. `effects` holds, for each set, its rows of the method's own table."""
+    import pandas as pd
+
+    from covgenes.stats.coupling._density import density_scores
+    from covgenes.stats.coupling.comparison import compare, effects
+
     with serial_blas():
-        return coupled(seen).of_sets(sets).table()
+        comparing = coupled(seen)
+        (coupling, spread, noise), sides = comparing.measures(sets), comparing.sides
+        density = density_scores(comparing.unit_rows, sets)
+    table, of_spread = (compare(each.estimates, sides, each.natural) for each in (coupling, spread))
+    tested = {"coupling": coupling} | ({} if spread.estimates is coupling.estimates else {"spread": spread})
+    each = pd.concat(effects(own.estimates, sides).assign(measure=name) for name, own in tested.items())
+    by_set = pd.Series(each.to_dict("records"), each.index).groupby(level=0).agg(list)
+    return table.table().assign(
+        **of_spread.table()[["difference", "low", "high", "pvalue", "first", "second"]].add_prefix("spread_"),
+        noise=np.diff(np.take_along_axis(noise, of_spread.pair, axis=1))[:, 0],
+        density=density,
+        effects=by_set,
+    )
 
 
 def _columns(found: "pd.DataFrame", sides: Sequence[Any]) -> "pd.DataFrame":
@@ -43,7 +63,30 @@ def _columns(found: "pd.DataFrame", sides: Sequence[Any]) -> "pd.DataFrame":
         .assign(change=np.where(found["difference"] > 0, "gained", "lost"))
         .assign(group=names[found["second"]], reference=names[found["first"]])
         .add_prefix("coupling_")
-        .assign(**levels)
+        .assign(**levels, spread_ratio=np.exp(found["spread_difference"]), spread_pvalue=found["spread_pvalue"])
+        .assign(spread_low=np.exp(found["spread_low"]), spread_high=np.exp(found["spread_high"]))
+        .assign(spread_group=names[found["spread_second"]], spread_reference=names[found["spread_first"]])
+        .assign(noise_ratio=np.exp(found["noise"]), density_z=found["density"])
+    )
+
+
+def _tables(found: "pd.DataFrame", sides: Sequence[Any]) -> dict[str, "pd.DataFrame"]:
+    """The signed effects are no result table. The findings and the interactions are made from them."""
+    import pandas as pd
+
+    rows = found["effects"].explode()
+    effects = pd.DataFrame(rows.tolist(), rows.index)
+    return {EFFECTS: effects.assign(reference=sides[0], group=np.array(sides, object)[effects.pop("side")])}
+
+
+def _caveat(seen: Observations) -> str | None:
+    from covgenes.stats.coupling.sides import Sides
+
+    if not seen.design.blocks.any() or Sides.of(seen.design).are_balanced:
+        return None
+    return (
+        "Too few blocks hold every group, so blocks has no effect on coupling, spread or the gene tests. A change in "
+        "covariance that a batch causes can be a hit there, so look at what explains each finding."
     )
 
 
@@ -57,7 +100,8 @@ COUPLING = Method(
     whole_matrix=WholeMatrix(lambda _: None, _test, _columns),
     describe=_words.words,
     is_for_modules=True,
-    caveat=_words.caveat,
+    caveat=_caveat,
+    tables=_tables,
 )
 
 
@@ -66,14 +110,15 @@ def coupling(*groups: ArrayLike, **options: Unpack[Options]) -> Result:
 
     Features that move against the rest count with their sign turned. ``details`` has each group's
     `mean_correlation_0`, `mean_correlation_1` and so on, and the `coupling_difference` with its 95% interval from
-    `coupling_low` to `coupling_high`.
+    `coupling_low` to `coupling_high`. It has the test of spread too: `spread_ratio`, `spread_low`, `spread_high`
+    and `spread_pvalue`.
 
     Parameters
     ----------
     *groups
         An array for each group, with samples in rows and the same features in columns.
     **options
-        See `covgenes.compare`. Only `covariates` has an effect, as nothing is permuted.
+        See `covgenes.compare`. Only `covariates` and `blocks` have an effect, as nothing is permuted.
 
     Examples
     --------

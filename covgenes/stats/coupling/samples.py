@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from covgenes._resampling.design import Design
-from covgenes.stats.coupling.comparison import Differences, Estimates, compare
+from covgenes.stats.coupling._signs import Signed
+from covgenes.stats.coupling._spread import spreads
+from covgenes.stats.coupling.comparison import Differences, Estimates, Measure, compare
 from covgenes.stats.coupling.pooling import Pooled, pool_samples, standardised
 from covgenes.stats.coupling.sides import Sides
 
@@ -15,13 +18,13 @@ _AT_ONCE = 256
 _NEARLY_ZERO = 1e-9
 
 
-class Samples:
+class Samples(Signed):
     """`views` are features x rows of the design, less the covariates' effect; replicates give several."""
 
     def __init__(self, views: Sequence[np.ndarray], design: Design, signs: Mapping[bytes, np.ndarray] = {}) -> None:
-        self._known_signs = signs
+        self.known_signs, self._values = signs, views[0] if len(views) == 1 else np.hstack(views)
         self.sides = sides = Sides.of(design, len(views))
-        self._standardised = standardised(np.hstack(views), sides.strata)
+        self._standardised = standardised(self._values, sides.strata)
         self._each = [_Rows(weights, sides.subjects) for weights in sides.weights]
         self._all = _Rows(sides.weights.sum(axis=0), sides.strata * len(sides.subjects) + sides.subjects)
 
@@ -29,19 +32,28 @@ class Samples:
     def pooled(self) -> Pooled:
         return pool_samples(self._standardised, self.sides.strata, self.sides.subjects)
 
-    def signs(self, members: np.ndarray) -> np.ndarray:
-        known = self._known_signs.get(members.tobytes())
-        return self.pooled.signs(members) if known is None else known
-
     def of_sets(self, sets: Sequence[np.ndarray]) -> Differences:
-        """Each set's mean correlation, once its members are turned to the signs of the pooled rows."""
+        """Compare each set's mean correlation, once its members are turned to the signs of the pooled rows."""
+        coupling = self._coupling(self.signed(sets, len(self._values)))
+        return compare(coupling.estimates, self.sides, coupling.natural)
 
-        def estimate(members: np.ndarray) -> Estimates:
-            signed = self._standardised.values[members] * self.signs(members)[:, None]
-            return self._estimates(lambda rows: _stabilised(rows.mean_correlation(signed), len(members))[None])
+    def measures(self, sets: Sequence[np.ndarray]) -> tuple[Measure, Measure, np.ndarray]:
+        """Return the sets' coupling, their log spread, and the log of their genes' own noise on each side."""
+        signed = self.signed(sets, len(self._values))
+        spread = spreads(self._values, signed, self.sides)
+        return self._coupling(signed), Measure(spread.estimates, np.positive), spread.noise
 
-        sizes = np.array([[len(members)] for members in sets])
-        return compare(_joined(list(map(estimate, sets))), self.sides, lambda z: _natural(z, sizes))
+    @property
+    def unit_rows(self) -> np.ndarray:
+        return self._standardised.values / np.float32(self._values.shape[1]) ** 0.5
+
+    def _coupling(self, signed: sparse.csr_array) -> Measure:
+        def estimate(start: int, stop: int) -> Estimates:
+            turned = self._standardised.values[signed.indices[start:stop]] * signed.data[start:stop, None]
+            return self._estimates(lambda rows: _stabilised(rows.mean_correlation(turned), stop - start)[None])
+
+        sizes = np.diff(signed.indptr)[:, None]
+        return Measure(_joined([estimate(*ends) for ends in pairwise(signed.indptr)]), lambda z: _natural(z, sizes))
 
     def of_features(self, partners: sparse.csr_array) -> Differences:
         """Each feature's correlation with the sum of its partners, whose weights are a line of `partners`."""
@@ -49,7 +61,8 @@ class Samples:
 
         def estimate(start: int) -> Estimates:
             own, summed = values[start : start + _AT_ONCE], partners[start : start + _AT_ONCE] @ values
-            return self._estimates(lambda rows: _stabilised(rows.correlations(own, summed), 2))
+            found = self._estimates(lambda rows: _stabilised(rows.correlations(own, summed), 2))
+            return found._replace(deviations=np.zeros(len(own)))  # they would fill the memory, and are not needed
 
         found = compare(_joined(list(map(estimate, range(0, len(values), _AT_ONCE)))), self.sides, np.tanh)
         varies = np.all([values[:, rows.places].any(axis=1) for rows in self._each], axis=0)
@@ -63,9 +76,8 @@ class Samples:
         # The variance of a stabilised correlation goes as 1 / (n - 3).
         variance = (pooled.shape[1] - 1) * pooled.var(axis=1, keepdims=True) * max(self._all.effective_size - 3, 1)
         values = np.column_stack([found[:, 0] for found in each])
-        return Estimates(
-            values, self.sides.covariances(shifts), variance / np.maximum(self.sides.effective_size - 3, 1)
-        )
+        deviations, null = self.sides.deviations(shifts), variance / np.maximum(self.sides.effective_size - 3, 1)
+        return Estimates(values, deviations @ deviations.mT, null, deviations)
 
 
 class _Rows:

@@ -1,4 +1,4 @@
-"""What the page leads with: each test's hits, grouped under their representatives."""
+"""What the page of release 0.3.0 led with: each test's hits, grouped under their representatives."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -34,7 +34,6 @@ class Finding:
     fragile: list[Any]
     single_genes: list[tuple[str, int]]  # that hits hang on, with their numbers of hits
     shifted: str  # how many hits are shifted in mean too, as a sentence
-    best: Any = None  # its first row, described or not
 
     @property
     def n_tested(self) -> int:
@@ -109,7 +108,6 @@ def _finding(gene_sets: pd.DataFrame, method: str, fdr: float) -> Finding:
             filter(None, (rests_on(row) for row in described if row.qvalue <= fdr and method != SPECIFIC))
         ).most_common(),
         shifted_hits(rows[rows["qvalue"] <= fdr]),
-        next(rows.itertuples(), None),
     )
 
 
