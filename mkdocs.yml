@@ -47,8 +47,11 @@ nav:
   - Guides:
       - Bring your own files: docs/guides/inputs.md
       - Describe your design: docs/guides/designs.md
+      - Read the findings: docs/guides/findings.md
+      - Compare cell types or phenotypes: docs/guides/comparing.md
       - Keep features with gaps: docs/guides/missing-values.md
       - Find modules: docs/guides/modules.md
+      - If you come from WGCNA: docs/guides/wgcna.md
       - Find the sets that stand out: docs/guides/specific.md
       - Choose a test: docs/guides/choosing.md
       - Combine cohorts: docs/guides/combining.md
@@ -72,6 +75,7 @@ nav:
       - Designs: docs/reference/designs.md
       - The set-specific test: docs/reference/specific.md
       - Modules: docs/reference/modules.md
+      - Findings: docs/reference/findings.md
       - Filling gaps: docs/reference/missing-values.md
       - Combining studies: docs/reference/combining.md
       - Tests of one matrix: docs/reference/one-sample.md
@@ -87,6 +91,7 @@ nav:
       - Designs: docs/validation/designs.md
       - The set-specific test: docs/validation/specific.md
       - Modules: docs/validation/modules.md
+      - Findings: docs/validation/findings.md
       - Filled gaps: docs/validation/missing-values.md
       - Combining studies: docs/validation/combining.md
       - Small p-values: docs/validation/small-pvalues.md

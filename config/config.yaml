@@ -1,5 +1,5 @@
 # The leukaemia study of Yu, Li and Xue (2022): B-cell ALL with and without the BCR/ABL fusion, by GO term.
-# Paths are relative to this file. `covgenes run --help` describes every key.
+# Paths are relative to this file. `covgenes run --help-all` describes every key.
 
 expression: ../covgenes/example/expression.tsv.gz
 samples: ../covgenes/example/samples.tsv

@@ -1,4 +1,4 @@
-# Paths are relative to this file. `covgenes run --help` describes every key.
+# Paths are relative to this file. `covgenes run --help-all` describes every key.
 # Try it with:  covgenes check --config config.yaml
 
 expression: expression.tsv # features in rows, samples in columns

@@ -14,6 +14,7 @@ from covgenes._core.provenance import provenance
 from covgenes._core.record import ContrastRecord
 from covgenes._core.storable import storable
 from covgenes._explain.explanation import explain
+from covgenes._explain.hits import with_cautions
 from covgenes._findings.interactions import interactions
 from covgenes._findings.listing import tell_findings
 from covgenes._modules.sharing import shared_modules
@@ -115,6 +116,8 @@ class ContrastRun:
         tables |= adjusted.tables | with_modules(self.discovery.tables, self.modules)
         effects = tables.pop(EFFECTS, pd.DataFrame({"tested": []}))
         tables |= tell_findings(prepared, plan.task, record, tables, effects, self.fdr)
+        if self.describes:
+            tables["gene_sets"] = with_cautions(prepared, plan.task, tables["gene_sets"])
         if record.split and len(effects):  # what the levels are compared by
             units = plan.task.observations.names if record.design.unit != "sample" else []
             tables[EFFECTS] = effects.assign(deviations=effects["deviations"].map(list) if units else None)

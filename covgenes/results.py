@@ -98,7 +98,7 @@ class Results:
     findings: pd.DataFrame = field(default_factory=lambda: _empty("findings"))
     """What changed: the hits that tell one story are merged, and the surest comes first. Start here."""
     explanations: pd.DataFrame = field(default_factory=lambda: _empty("explanations"))
-    """How much of each finding's change goes when something else is taken out. These are descriptions, and no tests."""
+    """How much of each finding's change goes when something else is taken out. These describe, and are not tests."""
     subgroups: pd.DataFrame = field(default_factory=lambda: _empty("subgroups"))
     """The samples that carry a finding, where a minority does."""
     ties: pd.DataFrame = field(default_factory=lambda: _empty("ties"))

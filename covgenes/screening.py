@@ -124,7 +124,7 @@ def screen(
         Which values of an AnnData to test: ``"X"`` (the default), ``"raw"`` or a layer's name.
     gene_symbols
         The column of ``adata.var`` that set members are matched to, and that the results show as symbols. Common ids
-        of human and mouse genes match without it.
+        of human genes and those of six model species match without it.
     preprocessing
         The transform, filters and collapse rule. By default only constant features and those with missing
         values are dropped.

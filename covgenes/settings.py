@@ -10,6 +10,7 @@ from itertools import combinations
 from typing import Any
 
 from covgenes._core.schema import checked, closed, parameters_text, pick, rules_of, setting
+from covgenes._core.shipped import SPECIES
 from covgenes._moves import old_attributes
 from covgenes.errors import InputError
 
@@ -36,7 +37,7 @@ class StudyFiles:
     annotation: str | None = setting(
         None,
         "A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix has the gene sets' "
-        "ids, or common ids of human or mouse genes.",
+        "ids, or common ids of genes.",
         format="path",
     )
     annotation_column: str | None = setting(
@@ -242,6 +243,12 @@ class Preprocessing:
         "Whether to set aside the features that are at their lowest value, such as 0, in nearly all samples. They "
         "give false hits.",
         page="reference/checks.md#features-at-a-floor",
+    )
+    species: str | None = setting(
+        None,
+        "The species of the features. By default their ids tell it, and the run says which it took.",
+        page="reference/inputs.md#other-species",
+        enum=list(SPECIES),
     )
 
     def __post_init__(self) -> None:

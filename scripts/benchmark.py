@@ -15,7 +15,7 @@ from pathlib import Path
 from doc_tables import Row, main
 from timing import cells, cohort, commands, scale, speed
 
-RELEASED = "d1c1673"
+RELEASED = "6ed38ea"
 
 
 def in_scratch(table: Callable[..., Iterator[Row]], *options: object) -> Iterator[Row]:

@@ -41,5 +41,5 @@ def run(folder, adata, groups=None, name=None):
     name = results.provenance["contrasts"][0]["name"] = name or default
     renamed = {key: getattr(results, key).assign(contrast=name) for key in layout.TABLE_NAMES}
     with patch("covgenes.report.write_report"), patch("covgenes._export.run.write_exports"):
-        write_folder(replace(results, **renamed, matrices={name: matrix}), folder)
+        write_folder(replace(results, **renamed, matrices={name: matrix}, scores={}), folder)
     return folder

@@ -1,6 +1,7 @@
 """The flags of `run` and `check`, which are the config's keys."""
 
 import argparse
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,35 @@ from covgenes._workflow.config import Config, default_values, read_config
 from covgenes.errors import InputError
 from covgenes.methods import METHODS
 from covgenes.settings import for_each_column, schema
+
+_COMMON = {
+    "help",
+    "help_all",
+    "out",
+    "cores",
+    "config",
+    "expression",
+    "samples",
+    "annotation",
+    "gene_sets",
+    "transform",
+}
+_COMMON |= {"group_by", "groups", "select", "split_by", "covariates", "subjects", "cells_by"}
+
+
+class _Help(argparse.Action):
+    """Describe the options that most runs need, and name the others. `--help-all` describes all."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        if self.dest == "help":
+            others = [action for action in parser._actions if action.dest not in _COMMON]
+            for action in others:
+                action.help = argparse.SUPPRESS
+            names = " ".join(action.option_strings[0] for action in others)
+            listed = textwrap.fill(names, 78, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+            parser.epilog = f"more options, which --help-all describes:\n{listed}"
+        parser.print_help()
+        parser.exit()
 
 
 def add_parser(commands: Any, name: str, summary: str, *, needs_out: bool) -> argparse.ArgumentParser:
@@ -23,7 +53,10 @@ def add_parser(commands: Any, name: str, summary: str, *, needs_out: bool) -> ar
         usage=f"%(prog)s (--config FILE | --expression FILE --group-by NAME) {out}[options]",
         epilog=f"methods:{methods}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
+        add_help=False,
     )
+    parser.add_argument("-h", "--help", action=_Help, nargs=0, help="show the options that most runs need")
+    parser.add_argument("--help-all", action=_Help, nargs=0, help="show every option and method")
     parser.add_argument("--out", type=Path, metavar="DIR", required=needs_out, help="the run's folder")
     parser.add_argument(
         "--cores",

@@ -219,7 +219,7 @@ GENE_SETS = Table(
         ),
         "floored_share": _of_method(
             NUMBER,
-            "For a hit of `coupling`: the share of the set's values that tie at their feature's lowest, in the "
+            "For a module that is a hit: the share of the set's values that tie at their feature's lowest, in the "
             "group where most do.",
         ),
         "switched_off_share": Column(
@@ -457,7 +457,7 @@ FINDINGS = Table(
 )
 EXPLANATIONS = Table(
     "finding and possible cause",
-    "How much of each finding's change goes when something else is taken out. These are descriptions, and no tests.",
+    "How much of each finding's change goes when something else is taken out. These describe, and are not tests.",
     _FINDING
     | {
         "source": Column(TEXT, "`column` of the sample table, `cell type`, `mean shift` or `extreme samples`."),

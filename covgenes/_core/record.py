@@ -47,9 +47,11 @@ class ContrastRecord:
     filled: Filled | None = None
     size_factors: str = "total"
     n_thinned: int = 0
+    set_species: str | None = None  # by the user
     split: Split | None = None
     shares_modules: bool = False  # with other contrasts
     # Known once the sets are matched.
+    species: str | None = None  # that the features were taken to be of
     design_sentences: list[str] = field(default_factory=list)
     least_pvalue: float = 0.0
     collections: dict[str, CollectionRecord] = field(default_factory=dict)

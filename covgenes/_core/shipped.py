@@ -9,6 +9,16 @@ _FOLDER = Path(__file__).resolve().parents[1] / "gene_sets"
 # The folders of the studies that come with it. Each has its credits in a README.
 STUDIES = {"leukaemia": _FOLDER.with_name("example"), "lung": _FOLDER.with_name("example_lung")}
 GENE_IDS = _FOLDER / "gene_ids.tsv.gz"
+# Those of that table, and how their Ensembl gene ids begin.
+SPECIES = {
+    "human": ("ENSG",),
+    "mouse": ("ENSMUSG",),
+    "rat": ("ENSRNOG",),
+    "zebrafish": ("ENSDARG",),
+    "fly": ("FBgn",),
+    "worm": ("WBGene",),
+    "yeast": ("Y", "Q0"),
+}
 
 
 def find(name: str) -> Path | None:

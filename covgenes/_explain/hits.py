@@ -12,7 +12,7 @@ from covgenes._core.overlap import representatives
 from covgenes._explain import filled
 from covgenes._explain.descriptions import describe_sets, specific_drivers
 from covgenes._explain.sensitivity import checks as sensitivity
-from covgenes._explain.suspects import suspects
+from covgenes._explain.suspects import floored_shares, suspects
 from covgenes._screen.task import Task
 from covgenes._tables.assembly import most_significant_first
 from covgenes.methods import METHODS
@@ -55,6 +55,20 @@ def explain(
     parts = {"drivers": drivers, "gene_shares": shares, "specific_drivers": pairing.result()}
     table["leans_on_filled"] = shown["tested"].map(filled.leans(prepared, task.members, [drivers, pairing.result()]))
     return {"gene_sets": table} | {name: sets.merge(part, on="tested") for name, part in parts.items()}
+
+
+def with_cautions(prepared: AnnData, task: Task, table: pd.DataFrame) -> pd.DataFrame:
+    """Mark filled and floored values in the sets that are part of a finding without being a hit of their method."""
+    rows = table[table["finding"].notna() & (table["status"] == "ok")]
+    if rows.empty:
+        return table
+    sets, marks = [task.members[place] for place in rows["tested"]], {}
+    marks["leans_on_filled"] = filled.leans(prepared, sets, []).set_axis(rows.index).astype(object)
+    if "spread_ratio" in rows:
+        marks["floored_share"] = pd.Series(floored_shares(prepared, sets), rows.index)[rows["spread_ratio"].notna()]
+    return table.assign(
+        **{name: table[name].combine_first(own) if name in table else own for name, own in marks.items()}
+    )
 
 
 def _representatives(task: Task, rows: pd.DataFrame) -> pd.Series:

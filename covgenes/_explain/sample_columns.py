@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from covgenes._prepare.phenotype_columns import numbers_in
+from covgenes._prepare.phenotype_columns import numbers_in, without_unit
 from covgenes._resampling.design import centred_ranks, codes
 from covgenes.io.text.numbers import UnreadableNumber
 
@@ -62,6 +62,6 @@ def texts_of(column: pd.Series) -> list[str]:
 
 def numbers_of(column: pd.Series) -> np.ndarray:
     try:
-        return numbers_in(pd.Series(texts_of(column))).to_numpy()
+        return numbers_in(without_unit(pd.Series(texts_of(column)))).to_numpy()
     except UnreadableNumber:  # nobody asked for this column
         return np.full(len(column), np.nan)

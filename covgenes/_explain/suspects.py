@@ -29,7 +29,12 @@ def suspects(prepared: AnnData, sets: Sequence[np.ndarray]) -> pd.DataFrame:
         names = [column["name"] for column in columns if column["explained"] >= _OF_A_COLUMN]
         names += [f"principal component {k + 1}" for k in np.flatnonzero((genome @ score) ** 2 >= _OF_AN_AXIS)]
         follows.append(", ".join(names))
-    return pd.DataFrame({"follows": follows, "floored_share": [_floored(values[members], labels) for members in sets]})
+    return pd.DataFrame({"follows": follows, "floored_share": floored_shares(prepared, sets)})
+
+
+def floored_shares(prepared: AnnData, sets: Sequence[np.ndarray]) -> list[float]:
+    labels, values = pd.factorize(prepared.obs["group"])[0], np.asarray(prepared.X).T
+    return [_floored(values[members], labels) for members in sets]
 
 
 def _axes(values: np.ndarray, labels: np.ndarray, count: int) -> np.ndarray:

@@ -28,7 +28,6 @@ from covgenes.collection import is_module_id
 
 _MOST_SCORED = 3_000  # sets that are no findings; a collection of more is no list of modules
 _LEAST_EXPLAINED, _MOST_NAMED = 0.3, 3
-_LENDS_NAME = 0.7  # the correlation from which a merged module lends its name to a leader that has none
 
 
 def tell_findings(
@@ -48,7 +47,7 @@ def tell_findings(
         seen = Standardised(prepared)
         hits = _merged(seen, _with_changes(seen, task, sets[sets["qvalue"] <= fdr]))
         first = hits.drop_duplicates("finding")
-        first = first.assign(name=_names(seen, task, hits, first, tables.get("modules")))
+        first = first.assign(name=_names(seen, task, first))
         modules = sets[sets["is_module"]].head(_MOST_SCORED)
         scored = pd.concat([modules.assign(part=_module_parts(seen, task, modules)), first]).drop_duplicates(SET_KEY)
         found = _of_scores(seen, task, scored, first) if len(scored) else {}
@@ -85,9 +84,8 @@ def _merged(seen: Standardised, hits: pd.DataFrame) -> pd.DataFrame:
     return hits.assign(n_sets=hits.groupby("finding")["finding"].transform("size"))
 
 
-def _names(
-    seen: Standardised, task: Task, hits: pd.DataFrame, first: pd.DataFrame, modules: pd.DataFrame | None
-) -> pd.Series:
+def _names(seen: Standardised, task: Task, first: pd.DataFrame) -> pd.Series:
+    """A user's module gets a name beside its own, such as a colour."""
     names = first["set_name"].where(first["set_name"].fillna("") != "", first["set_id"])
     is_users = (
         first["is_module"] & ~first["set_id"].map(is_module_id).astype(bool) & ~first["collection"].isin(shipped.NAMES)
@@ -95,18 +93,6 @@ def _names(
     if is_users.any():
         members = [part.members for part in first["part"][is_users]]
         names[is_users] += ": " + names_of(seen.prepared, members, [], task.testing.ignore_case)["set_name"].to_numpy()
-    named = (
-        set(modules.dropna(subset="named_after")["set_id"])
-        if modules is not None and "named_after" in modules
-        else set()
-    )
-    for row in first[first["set_id"].map(is_module_id).astype(bool) & ~first["set_id"].isin(named)].itertuples():
-        lenders = hits[(hits["finding"] == row.finding) & hits["set_id"].isin(named)]
-        if len(lenders) and not row.is_typical:
-            correlations = np.abs(np.corrcoef(seen.scores([row.part, *lenders["part"]]), rowvar=False)[0, 1:])
-            if correlations.max() >= _LENDS_NAME:
-                term = lenders["set_name"].iloc[correlations.argmax()].rpartition(" (")[0]
-                names[row.Index] = f"{term} ({row.set_name})"
     return names.mask(first["is_typical"], WHOLE_GENOME)
 
 

@@ -19,7 +19,6 @@ from covgenes._prepare import gaps, matrix
 from covgenes._prepare.counts import THINNED, thinning
 from covgenes._prepare.filling import filled
 from covgenes._prepare.filtering import filter_features
-from covgenes._prepare.gene_ids import with_symbols
 from covgenes._prepare.matrix import KEPT, gene_names
 from covgenes._prepare.mean_shifts import squared_shifts
 from covgenes._prepare.pseudobulk import by_donor, refuse_varying, sums, varies_within
@@ -28,6 +27,7 @@ from covgenes._prepare.selection import Selection, choose_samples, design_of
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.covariates import adjusted, check_blocks, check_covariates, effects_of, unit_columns
 from covgenes.errors import InputError, TooLittleData, examples, warn
+from covgenes.io._gene_ids import with_symbols
 from covgenes.io.phenotypes import as_text
 from covgenes.settings import Contrast, Preprocessing
 
@@ -58,7 +58,7 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
     covariates = chosen.covariates(contrast)
     columns = _checked_columns(chosen, covariates, contrast)
     values, features = filter_features(given, study.var, chosen.table, preprocessing)
-    features = with_symbols(features)
+    features = with_symbols(features, preprocessing.species)
     design, of_covariates = design_of(chosen.table, len(chosen.groups)), columns
     if design.trait is not None:  # the trait may move the means, in proportion or only in order
         columns = np.c_[columns, chosen.table["trait"], design.trait]
@@ -81,7 +81,7 @@ def _of_samples(study: AnnData, chosen: Selection, contrast: Contrast, preproces
         layers["thinning"], features.loc[is_kept, "low_counts"] = thinning(
             counts, values, chosen.table["group"].to_numpy()
         )
-    record = _record(contrast, chosen, covariates, features).noting(checks=checks)
+    record = _record(contrast, preprocessing, chosen, covariates, features).noting(checks=checks)
     record = replace(record, size_factors=preprocessing.size_factors, filled=_filled(is_filled, _obs(chosen)["group"]))
     return matrix.assemble(values, _obs(chosen), features, phenotypes, columns, record, layers)
 
@@ -127,7 +127,7 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     totals = sums(study.X, rows, places, "transform is 'counts'" if are_counts else None)
     profiles = totals / (1 if are_counts else counts[:, None])
     profiles, features = filter_features(profiles, study.var, donors.table, _for_cells(preprocessing), can_fill=False)
-    features = _with_shifts(with_symbols(features), profiles, donors, columns)
+    features = _with_shifts(with_symbols(features, preprocessing.species), profiles, donors, columns)
     kept = features["column"][features["status"] == KEPT].to_numpy()
     own = [np.flatnonzero(places == donor) for donor in range(len(ids))]
     parts = [single_cells.Donor.of(_sparse_rows(study, rows[at]), kept, of_cells[at], preprocessing) for at in own]
@@ -139,7 +139,7 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     values = np.vstack([part.residuals(picked) for part, picked in zip(parts, some, strict=True)])
     phenotypes = as_text(study.obs.iloc[shown.table["row"]])
     checks = _check_labels(shown, phenotypes, contrast) | run_checks(evidence.Cells(contrast, phenotypes, values))
-    record = _record(contrast, donors, covariates, features).noting(checks=checks)
+    record = _record(contrast, preprocessing, donors, covariates, features).noting(checks=checks)
     prepared = matrix.assemble(values, _obs(shown), features, phenotypes, columns, record, {})
     matrix.set_donors(
         prepared,
@@ -225,7 +225,11 @@ def _obs(samples: Selection) -> pd.DataFrame:
 
 
 def _record(
-    contrast: Contrast, units: Selection, covariates: dict[str, np.ndarray], features: pd.DataFrame
+    contrast: Contrast,
+    preprocessing: Preprocessing,
+    units: Selection,
+    covariates: dict[str, np.ndarray],
+    features: pd.DataFrame,
 ) -> ContrastRecord:
     """Begin the contrast's record. `units` are its samples, or with `cells_by` its donors."""
     table, has_subjects = units.table, "subject" in units.table
@@ -249,6 +253,7 @@ def _record(
         int(table["block"].nunique()),
         features["status"].value_counts().to_dict(),
         n_thinned=int(features["low_counts"].eq(THINNED).sum()),
+        set_species=preprocessing.species,
         split=_split(contrast),
     )
 

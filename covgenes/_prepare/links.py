@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from covgenes._prepare.gene_ids import SYMBOL, Identified, identify, identify_features, orthologues
+from covgenes.io._gene_ids import SYMBOL, Identified, as_human, identify, identify_features
 from covgenes.io.ids import names_of, without_version
 from covgenes.io.samples.rewritten_ids import make_names
 
@@ -39,7 +39,8 @@ class Link(NamedTuple):
 class Names:
     """One kind of name of a study's features: their ids, or their symbols."""
 
-    def __init__(self, ids: tuple[str, ...], ignore_case: bool = False) -> None:
+    def __init__(self, ids: tuple[str, ...], ignore_case: bool = False, species: str | None = None) -> None:
+        self._species = species
         self.of_id = {id: names_of(id) for id in ids}
         self.id_of = {name: id for id, names in self.of_id.items() for name in names}
         self.id_of |= {names[0]: id for id, names in self.of_id.items()}
@@ -47,7 +48,7 @@ class Names:
 
     @cached_property
     def identified(self) -> Identified:
-        return identify_features(tuple(self.of_id))
+        return identify_features(tuple(self.of_id), self._species)
 
     def link(self, members: Iterable[str]) -> tuple[dict[str, Link], list[str]]:
         """The members that match, by their spelling or else by the table; and the former symbols left in doubt."""
@@ -81,11 +82,11 @@ class Names:
         names_of_gene = _grouped(
             (symbol, name)
             for name, gene in ours.genes.items()
-            for symbol in (orthologues(gene.symbols) if across and ours.species == "mouse" else gene.symbols)
+            for symbol in (as_human(gene.symbols, ours.species) if across else gene.symbols)
         )
         for name in names & theirs.genes.keys():
             gene = theirs.genes[name]
-            symbols = orthologues(gene.symbols) if across and theirs.species == "mouse" else gene.symbols
+            symbols = as_human(gene.symbols, theirs.species) if across else gene.symbols
             if found := sorted({own for symbol in symbols for own in names_of_gene.get(symbol, ())}):
                 kind = next((kind for kind in (ours.genes[found[0]].kind, gene.kind) if kind != SYMBOL), Way.DOTS)
                 links[name] = Link(tuple(found), Way.ORTHOLOGUE if across else Way(kind))

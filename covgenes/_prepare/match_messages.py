@@ -18,7 +18,7 @@ _WORDING = {
     Way.ENTREZ: "by Entrez id",
     Way.UNIPROT: "by UniProt accession",
     Way.FORMER: "by a former symbol or an alias",
-    Way.ORTHOLOGUE: "as orthologues of mouse and human",
+    Way.ORTHOLOGUE: "as orthologues",
     Way.SYMBOL_COLUMN: "to the features' column of symbols rather than to their ids",
 }
 
@@ -35,19 +35,21 @@ def report_matches(matcher: Matcher, collections: Sequence[Collection], matches:
                 "matching",
             )
         _report_overlap(collection.name, matched, matcher.ids)
-        _report_ways(collection.name, matched, matcher.ids)
+        _report_ways(collection.name, matched, matcher)
         if collection.name == shipped.ARMS and matched.is_by_orthologues:
-            warn("The sets of chromosomes are human arms. A mouse has these genes on other chromosomes.", "matching")
+            warn("The sets of chromosomes are human arms. Other species have these genes elsewhere.", "matching")
 
 
-def _report_ways(name: str, matched: Matched, ids: Names) -> None:
-    sentences = []
+def _report_ways(name: str, matched: Matched, matcher: Matcher) -> None:
+    sentences, ids = [], matcher.ids
     for way, wording in _WORDING.items():
         if members := [member for member, link in matched.links.items() if link.way == way]:
             link = matched.links[member := min(members)]
             feature = link.names[0] if link.by_symbol else ids.id_of[link.names[0]]
             example = repr(member) if feature == member else f"{member!r} to {feature!r}"
             sentences.append(f"{len(members):,} members of {name} are matched {wording}, such as {example}.")
+    if Way.ORTHOLOGUE.value in matched.ways:
+        sentences.append(f"The features are taken for {matcher.species} genes; if they are not, set species.")
     if any(not link.by_symbol and link.way in _BY_ACCESSION_OR_SPECIES for link in matched.links.values()):
         known = ids.identified.genes.keys()
         if unknown := [id for id, names in ids.of_id.items() if known.isdisjoint(names)]:
@@ -74,8 +76,8 @@ def _report_overlap(name: str, matched: Matched, ids: Names) -> None:
         cause = (
             f"Its members look like {examples(sorted(matched.absent))}; the features' ids like "
             f"{examples(sorted(ids.of_id))}. Human symbols, Ensembl gene ids, Entrez ids and UniProt accessions match "
-            "one another, as do mouse symbols and Ensembl gene ids. For other ids, give a probe map (annotation), or "
-            "choose its column with the members' kind of id (annotation_column), and check the organism."
+            "one another, as do the ids of six model species. For other ids, give a probe map (annotation), or "
+            "choose its column with the members' kind of id (annotation_column), and check the organism (species)."
         )
     else:
         return

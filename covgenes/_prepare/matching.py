@@ -12,10 +12,10 @@ from anndata import AnnData
 from scipy import sparse
 
 from covgenes._core.garbage import paused_collector
-from covgenes._prepare.gene_ids import BETWEEN_SYMBOLS, distinct_ids
 from covgenes._prepare.links import BY_SPELLING, Link, Names, Way
-from covgenes._prepare.matrix import features_of
+from covgenes._prepare.matrix import features_of, record_of
 from covgenes.collection import GeneSet, is_module_id
+from covgenes.io._gene_ids import BETWEEN_SYMBOLS, SYMBOL, distinct_ids, identify
 from covgenes.io.ids import names_of
 
 WHOLE_MATRIX = "all_features"
@@ -49,12 +49,18 @@ class Matcher:
 
     def __init__(self, prepared: AnnData, ignore_case: bool = False) -> None:
         self._var, self._ignore_case = prepared.var, ignore_case
+        self._set_species = record_of(prepared).set_species
         self._genes, self._symbol_cells = (features_of(prepared)[name].tolist() for name in ("genes", "symbol"))
         self._own_ids = set(features_of(prepared)["feature"])
 
     @cached_property
     def ids(self) -> Names:
-        return Names(distinct_ids(self._genes), self._ignore_case)
+        return Names(distinct_ids(self._genes), self._ignore_case, self._set_species)
+
+    @property
+    def species(self) -> str | None:
+        """The features' species, by their ids or else by their symbols."""
+        return self.ids.identified.species or (self._symbols.identified.species if self._symbols else None)
 
     @paused_collector()
     def match(self, sets: Sequence[GeneSet]) -> Matched:
@@ -107,9 +113,13 @@ class Matcher:
 
     def _by_own_id(self, unmatched: set[str], n_members: int, are_modules: bool) -> dict[str, Link]:
         """A number may be an Entrez id that the study lacks, so it needs to be among probes, or in a module."""
-        found = unmatched & self._own_ids
+        if not (found := unmatched & self._own_ids):
+            return {}
         are_probes = are_modules or len(found) >= _NEARLY_ALL * n_members
-        return {id: Link((id,), Way.OWN_ID) for id in found if are_probes or not id.isdecimal()}
+        if not are_probes:  # an assay's name may be another gene's symbol
+            symbols = {name for name, gene in identify(found, "human").genes.items() if gene.kind == SYMBOL}
+            found = {id for id in found - symbols if not id.isdecimal()}
+        return {id: Link((id,), Way.OWN_ID) for id in found}
 
     @cached_property
     def _symbols(self) -> Names | None:
@@ -118,7 +128,7 @@ class Matcher:
         others = ((ids, symbols) for ids, symbols in pairs if symbols not in ("", ids.replace("\t", BETWEEN_SYMBOLS)))
         if all(symbols == self.ids.identified.symbol_to_show(ids) for ids, symbols in others):
             return None
-        return Names(distinct_ids(self._symbol_cells, BETWEEN_SYMBOLS), self._ignore_case)
+        return Names(distinct_ids(self._symbol_cells, BETWEEN_SYMBOLS), self._ignore_case, self._set_species)
 
     def _columns(self, link: Link) -> list[int]:
         if link.way == Way.OWN_ID:

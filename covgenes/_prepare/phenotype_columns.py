@@ -18,6 +18,19 @@ _LABEL_WORDS = re.compile(
 _AMOUNT_WORDS = re.compile(
     r"\b(?:age|year|month|week|day|hour|weight|height|bmi|dose|count|read|umi|gene|feature|cell|size|score)s?\b"
 )
+_WITH_UNIT = re.compile(
+    r"(?i)([-+]?[\d.,]+) ?((?:y|yr|yo|year|mo|month|w|wk|week|d|day|h|hr|hour|min|minute)(?=s?\b)"
+    r"|[kmµunp]?(?:g|l|m|mol)(?:/\S+)?|cm|lb|mmhg|%|°?c)s?(?:[ -]old)?"
+)
+
+
+def without_unit(cells: pd.Series, is_amount: bool = False) -> pd.Series:
+    """Drop a unit that every value has, as in `45Y` or `45 years`. A few such values are labels, unless `is_amount`."""
+    found = {text: _WITH_UNIT.fullmatch(text) for text in cells.unique() if not is_missing(text)}
+    units = {each and each[2].casefold() for each in found.values()}
+    if len(units) != 1 or None in units or (len(found) <= _FEW_CODES and not is_amount):
+        return cells
+    return cells.replace({text: each[1] for text, each in found.items() if each})
 
 
 def holds_numbers(cells: pd.Series) -> bool:

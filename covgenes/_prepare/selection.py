@@ -18,6 +18,7 @@ from covgenes._prepare.phenotype_columns import (
     holds_categories,
     holds_numbers,
     thirds,
+    without_unit,
     without_words_for_missing,
 )
 from covgenes._resampling.design import Design
@@ -107,7 +108,7 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
     labels = spelt_as(_column(adata.obs, contrast.group_by, "group_by"), contrast.groups)
     types = _types(adata, contrast)
     if contrast.continuous:
-        labels = without_words_for_missing(labels)
+        labels = without_words_for_missing(without_unit(labels, is_amount=True))
     else:
         order = types[contrast.group_by]["order"] if contrast.group_by in types else []
         try:
@@ -128,7 +129,7 @@ def choose_samples(adata: AnnData, contrast: Contrast) -> Selection:
     named = {name: _column(adata.obs, name, setting) for setting, names in settings.items() for name in names if name}
     for name in named:
         if name in contrast.covariates:
-            named[name] = without_words_for_missing(named[name])
+            named[name] = without_words_for_missing(without_unit(named[name], name in contrast.numeric))
         if name not in contrast.covariates or not holds_numbers(named[name]):
             _warn_of_lookalikes(named[name][chosen].unique(), named[name][chosen], name)
     for name, cells in {contrast.group_by: labels, **named}.items():

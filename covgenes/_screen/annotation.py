@@ -1,5 +1,6 @@
 """The annotated sets that name a contrast's modules."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -20,6 +21,8 @@ from covgenes.io import read_collections
 
 _HUBS_IN_A_NAME = 3
 _VAGUE = 1_500  # members; a larger term, such as "cytoplasm", says nothing
+# Reactome's diseases list the host's ordinary machinery, so as names they mislead.
+_OF_DISEASE = re.compile(r"(?i)infect|disease|influenza|leishmania|SARS|\bHIV|\bHCMV")
 # A cell type explains the processes of its markers, and lists few of them. An arm must hold most of a module.
 _STANDARDS = {shipped.CELL_TYPES: Standard(0.2, 2), shipped.ARMS: Standard(0.6)}
 
@@ -57,6 +60,7 @@ def annotated(matcher: Matcher, *collections: Collection) -> list[Annotated]:
     for collection in collections:
         is_arm = collection.name == shipped.ARMS
         sets = [each for each in collection.sets if is_arm or len(each.members) <= _VAGUE]
+        sets = [each for each in sets if collection.name != "reactome" or not _OF_DISEASE.search(each.name)]
         # Each collection has an equal part of the level, so that GO's thousands of terms do not drown a short one.
         standard = _STANDARDS.get(collection.name, Standard())._replace(n_tried=len(shipped.NAMES) * len(sets))
         terms += [(each, standard, is_arm) for each in sets]

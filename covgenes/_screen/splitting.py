@@ -106,7 +106,8 @@ def split(
         )
         for number, (collection, matched) in enumerate(matches)
     }
-    return Split(task, table, _completed(prepared, task, dict(sorted(described.items()))).noting(checks=checks))
+    record = replace(_completed(prepared, task, dict(sorted(described.items()))), species=matcher.species)
+    return Split(task, table, record.noting(checks=checks))
 
 
 def _completed(prepared: AnnData, task: Task, collections: dict[str, CollectionRecord]) -> ContrastRecord:

@@ -102,7 +102,9 @@ class Config:
             return [self["expression"]]
         from covgenes.io.expression.folders import files_of
 
-        return [_without_braces(str(file), "expression") for file in files_of(matrix)]
+        return [
+            _without_braces(str(file), "expression") for file in files_of(matrix, self.values.get("sample_pattern"))
+        ]
 
     def gene_set_files(self) -> list[str]:
         return [path for path in (*self["gene_sets"], self.values.get("ontology")) if path not in (MODULES, None)]

@@ -45,8 +45,9 @@ def read_collections(
     ----------
     paths
         GMT, GMX, JSON, GAF or gene2go files, tables of sets and genes, or plain lists. Unless a file has that
-        name, ``"go_bp"``, ``"go_cc"``, ``"go_mf"`` and ``"chromosomes"`` are the collections that come with covgenes,
-        and ``"modules"`` is an empty one, which a screen fills from the data.
+        name, ``"go_bp"``, ``"go_cc"``, ``"go_mf"``, ``"hallmarks"``, ``"reactome"``, ``"cell_types"`` and
+        ``"chromosomes"`` are the collections that come with covgenes, and
+        ``"modules"`` is an empty one, which a screen fills from the data.
     ontology
         The OBO file that GAF and gene2go need. It may also stand among `paths`.
     taxon

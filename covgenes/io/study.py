@@ -76,7 +76,7 @@ def load_study(
         ``"exact"``, or ``"prefix"`` to join a sample to the row whose id begins its own, as with barcodes.
     sample_pattern
         The form of the samples' names in the matrix, with ``*`` for the id, such as ``"LFQ intensity *"``.
-        Names of any other form are left out.
+        Names of any other form are left out. For a folder, the names are the paths of its files.
     phenotypes
         The matrix's columns or rows of numbers that describe the samples and are no features. By default, they
         are told by their names and places, with a warning.
@@ -173,7 +173,7 @@ def _read_phenotypes(source: _Source, sheet: str | None) -> pd.DataFrame | list[
 def _sample_places(matrix: Matrix, path: str, pattern: str | None) -> pd.Series:
     """Each sample's place in the matrix, by its id."""
     names = matrix.samples.index
-    if pattern is None:
+    if pattern is None or matrix.has_used_pattern:
         return pd.Series(range(len(names)), names)
     ids = {place: id for place, name in enumerate(names) if (id := id_within(name, pattern))}
     if not ids:

@@ -11,7 +11,6 @@ from covgenes._core.wording import name_or_id
 from covgenes.plots import colours, fonts
 from covgenes.plots._forest import WIDEST, ratio_axis
 from covgenes.plots.drawing import TWO_COLUMNS, Drawing
-from covgenes.plots.style import dot
 
 _LINE, _NAMES = 9, 170  # points
 _ENDS = ("spread_ratio", "spread_low", "spread_high")
@@ -37,8 +36,8 @@ def _fill(rows: pd.DataFrame, studies: Sequence[str], figure: Figure) -> None:
         ratios, lows, highs = rows[own].to_numpy(float).clip(1 / WIDEST, WIDEST).T
         colour = colours.INK if is_pooled else colours.QUIET
         ax.hlines(places, lows, highs, colour, linewidth=1.2)
-        ax.plot(ratios, places, **dot(2.2, colour, colour) | {"marker": "D" if is_pooled else "o"})
-        for place in places:
+        ax.plot(ratios, places, "D" if is_pooled else "o", color=colour, markersize=4, markeredgewidth=0)
+        for place in places.tolist():
             ax.text(1.02, place, fonts.fit(name, 80), va="center", transform=ax.get_yaxis_transform())
     names = [fonts.fit(name_or_id(row.set_name, row.set_id), _NAMES) for row in rows.itertuples()]
     ax.set_yticks(np.arange(len(rows)) * step + len(studies) / 2, names, size=fonts.SIZE)

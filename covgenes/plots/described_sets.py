@@ -74,8 +74,9 @@ class Described:
         return GeneTests.of(self._gene_tests, contrast, self.fdr)
 
     def hubs(self, key: Key) -> list[str]:
-        """A found module's features, hubs first; none for any other set."""
-        return self._modules["feature"].take(self._module_rows.get((key[0], key[2]), [])).tolist()
+        """A found module's features that this contrast tested, hubs first; none for any other set."""
+        listed = self._modules["feature"].take(self._module_rows.get((key[0], key[2]), []))
+        return listed[listed.isin(self._features[self._share_rows[key]])].tolist() if len(listed) else []
 
     def find(self, wanted: str, contrast: str | None, collection: str | None) -> Any:
         """The row of a described set, by its id or name."""

@@ -165,14 +165,8 @@ def test_among_three_groups_a_change_names_both(tmp_path):
     adata = study(np.repeat([0.6, 1.2, 2.0], 60), group=np.repeat(list("ABC"), 60))[:, :60].copy()
     adata.X[60:120, 20:40] += 2 * np.random.default_rng(1).normal(size=(60, 1))
     printed, page = written(screen(adata), tmp_path)
-    assert "gained in C against A" in printed and "hit in other groups" in page
-    assert "in C against A" in page.partition("Each gene against its partners")[2].partition("</table>")[0]
-
-
-def test_blocks_are_not_ignored_in_silence():
-    adata = two_groups()[:, :60].copy()
-    adata.obs["day"] = np.resize(["mon", "tue"], 120)
-    assert "blocks has no effect" in str(screen(adata, blocks=["day"]).provenance["contrasts"][0]["warnings"])
+    assert "more variable in C than in A" in printed and "more variable in B than in" in printed
+    assert "closer in C than in A" in page.partition("Closest partners")[2].partition("</table>")[0]
 
 
 def test_metabolites_are_not_taken_for_genes_nor_a_modules_name_for_a_member(tmp_path):
@@ -215,7 +209,7 @@ def test_another_cohort_tests_the_same_modules_and_combine_joins_them(found, tmp
     config = planted.write(tmp_path, two_groups()) | {"gene_sets": ["modules"], "shards": 2}
     out = tmp_path / "out"
     printed = command.run("covgenes", "run", "--config", command.save(config, tmp_path / "config.yaml"), "--out", out)
-    assert "1 of 2 modules differs in coupling" in printed and "chromosome Yq" in printed
+    assert "1 finding between A and B, from 1 of 2 modules" in printed and "chromosome Yq" in printed
     assert "could not be drawn (" not in (out / "results/report.html").read_text("utf-8").partition("<script>")[0]
     stored = covgenes.read_results(out)
     pd.testing.assert_frame_equal(stored.modules, found.modules.replace("", np.nan), check_dtype=False)

@@ -19,7 +19,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
 
-from covgenes import InputError, plots, report
+from covgenes import InputError, plots, report, screen
 from covgenes._export import figures
 from covgenes.errors import CovgenesWarning
 from covgenes.plots import colours
@@ -185,10 +185,12 @@ def test_marks_can_be_added_in_points_from_the_top_left(tmp_path):
 
 
 def test_a_failed_figure_leaves_the_others(tmp_path):
+    results = screen(planted.study(), "group", planted.SETS, max_permutations=499, specific=False, full=True, rng=1)
     with pytest.warns(CovgenesWarning, match="could not be drawn"):
-        figures.write_figures(made_up.results(), {}, tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["AB_overview.pdf", "captions.txt"]
-    assert "AB_hit_2_R-HSA-3.pdf could not be drawn" in (tmp_path / "captions.txt").read_text("utf-8")
+        figures.write_figures(results, {}, tmp_path)
+    assert {"group_overview.pdf", "captions.txt"} <= {path.name for path in tmp_path.iterdir()}
+    assert not list(tmp_path.glob("*hit*"))
+    assert "group_hit_1_set0.pdf could not be drawn" in (tmp_path / "captions.txt").read_text("utf-8")
 
 
 def test_symbols_stand_for_all_their_features():

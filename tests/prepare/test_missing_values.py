@@ -6,10 +6,10 @@ import pytest
 
 import covgenes
 from covgenes import InputError
-from covgenes._core.provenance import records_of
-from covgenes._messages.findings import _of_contrast
+from covgenes._messages.findings import of_contrast
 from covgenes._prepare.contrast import prepare
 from covgenes._prepare.filling import filled
+from covgenes._summary.contrast import summaries
 from covgenes.errors import collect_warnings
 from covgenes.report import write_report
 from covgenes.settings import Contrast, Preprocessing
@@ -189,7 +189,7 @@ def test_a_hit_that_leans_on_filled_values_is_marked(tmp_path):
     rows = found.gene_sets.set_index("set_id").loc[["set0", "set1"]]
     assert list(rows["leans_on_filled"]) == [True, False]
     np.testing.assert_allclose(rows["filled_share"], [6 / 64, 1 / 64 / 12])
-    lines = "\n".join(_of_contrast(found, records_of(found.provenance)["group"])).splitlines()
+    lines = "\n".join(of_contrast(summaries(found)["group"])).splitlines()
     assert [line.split()[1] for line in lines if "leans on filled" in line] == ["set0"]
     write_report(found, found.matrices, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")

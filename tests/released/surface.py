@@ -40,13 +40,15 @@ def names():
     return {f"{each.__name__}.{name}": describe(getattr(each, name)) for each in packages for name in each.__all__}
 
 
-def flags(command):
+def flags(command, ask="--help"):
     with (
-        mock.patch.object(sys, "argv", ["covgenes", command, "--help"]),
+        mock.patch.object(sys, "argv", ["covgenes", command, ask]),
         contextlib.redirect_stdout(io.StringIO()) as text,
         contextlib.suppress(SystemExit),
     ):
         runpy.run_module("covgenes", run_name="__main__")
+    if ask == "--help" and "--help-all" in text.getvalue():
+        return flags(command, "--help-all")
     return sorted(set(re.findall(r"(?m)^  (--[\w-]+)", text.getvalue())))
 
 

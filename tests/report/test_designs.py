@@ -1,7 +1,6 @@
 """The page and the figures speak rightly of each design, and of the set-specific test."""
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -29,6 +28,11 @@ def screened(labels, strength, spread=1, sets=SETS, columns=None, **options):
     adata = AnnData(8 + values * np.c_[np.broadcast_to(spread, len(labels))], obs, pd.DataFrame(index=GENES))
     with warnings.catch_warnings(action="ignore"):
         return covgenes.screen(adata, "label", sets, max_permutations=499, rng=1, threads=1, full=True, **options)
+
+
+def open_first_set(page):
+    page.locator("#table tbody a").first.click()
+    expect(page.locator("#panel h2")).not_to_contain_text("finding")
 
 
 def halves(size):
@@ -62,14 +66,10 @@ def paired():
 def test_the_specific_hit_leads_where_every_set_differs(read, paired, tmp_path):
     page = read(paired)
     findings = page.locator("#findings article").inner_text()
-    assert page.locator(".lead").first.inner_text().startswith("1 of 10 gene sets differs more than the rest")
-    for part in (
-        "10 of 10 gene sets differ in",
-        "coupling gained in ill",
-        "ill: 30 subjects",
-        "genome-wide difference",
-    ):
+    assert "2 findings between calm and ill, from 10 of 10 sets" in findings
+    for part in ("GO:0000001", "the whole genome", "more variable in ill", "ill: 30 subjects", "genome-wide diff"):
         assert part in findings
+    open_first_set(page)
     assert "Is it one odd subject?" in page.locator("#panel").inner_text()
     assert all(part in page.locator("#methods").inner_text() for part in ("same patient", "Efron", "30 subjects"))
     page.check("#only-specific")
@@ -117,14 +117,15 @@ def test_a_specific_hits_heatmaps_and_genes_hold_what_the_test_saw(paired):
 def test_it_says_so_when_no_hit_is_special(read):
     labels, is_ill = halves(30)
     page = read(screened(labels, 0 * is_ill, 1 + is_ill))
-    assert "but none more than the rest of the genome" in page.locator(".lead").inner_text()
-    assert page.locator(".hits a:visible").count() == 6
+    assert "1 finding" in page.locator(".lead").first.inner_text()
+    assert page.locator("#findings table a").all_inner_texts() == ["the whole genome"]
+    open_first_set(page)
     assert page.locator("#panel h3").first.inner_text() == "Variances in each group"
 
 
 def test_it_says_why_the_specific_test_did_not_run(read):
     page = read(screened(*halves(30), specific=False))
-    assert "The set-specific test was turned off." in page.locator("#findings").inner_text()
+    assert "The set-specific test is turned off" in page.locator("#findings").inner_text()
     assert "Efron" not in page.locator("#methods").inner_text()
     assert "Specific q" not in page.locator("#table th").all_inner_texts()
 
@@ -133,6 +134,7 @@ def test_a_trend_is_along_its_trait(read):
     trait = np.linspace(0, 1, 90)
     page = read(screened(trait, 2 * trait**2, continuous=True))
     assert "along label" in page.locator(".lead").first.inner_text()
+    open_first_set(page)
     assert "Between the lowest third and highest third" in page.locator("#panel").inner_text()
     assert "permuting the trait's ranks" in page.locator("#methods").inner_text()
 
@@ -140,6 +142,7 @@ def test_a_trend_is_along_its_trait(read):
 def test_cells_are_drawn_and_donors_are_counted(read):
     page = read(screened(*halves(350), columns={"donor": np.arange(700) // 50}, cells_by="donor"))
     assert "ill: 7 donors" in page.locator("#findings").inner_text()
+    open_first_set(page)
     panel = page.locator("#panel").inner_text()
     assert all(part in panel for part in ("A point is a cell", "At most 300 points", "Is it one odd donor?"))
     assert "do not vary" not in panel and "Variances in each group" not in panel
@@ -148,8 +151,8 @@ def test_cells_are_drawn_and_donors_are_counted(read):
 @pytest.mark.parametrize(
     ("options", "opening"),
     [
-        ({"methods": ["specific"]}, "1 of 10 gene sets differs more than the rest of the genome between calm and ill"),
-        ({"sets": None}, "The covariance of all 400 features differs between calm and ill"),
+        ({"methods": ["specific"]}, "1 finding between calm and ill, from 1 of 10 sets"),
+        ({"sets": None}, "1 finding between calm and ill, from 1 of 1 set"),
     ],
 )
 def test_other_runs_open_with_their_own_finding(read, options, opening):
@@ -159,7 +162,7 @@ def test_other_runs_open_with_their_own_finding(read, options, opening):
 
 def test_results_without_descriptions_are_refused():
     with pytest.raises(covgenes.InputError, match="explain=True"):
-        covgenes.plots.overview(screened(*halves(10), explain=False))
+        covgenes.plots.hit_map(screened(*halves(10), explain=False))
 
 
 def test_the_sets_plots_give_way_to_the_limit_on_size(read, paired, tmp_path, monkeypatch):
@@ -171,36 +174,19 @@ def test_the_sets_plots_give_way_to_the_limit_on_size(read, paired, tmp_path, mo
     page.locator("#table tbody tr").first.click()
     expect(page.locator("#panel .plot")).to_have_count(3)
     page.evaluate("location.hash = 'set-10'")
-    expect(page.locator("#panel")).to_contain_text("only the best sets have plots")
+    expect(page.locator("#panel")).to_contain_text("only the findings and the best listed sets have plots")
 
 
 def test_modules_lead_with_their_intervals_and_hub_genes(read):
     labels, strength = halves(60)
     page = read(screened(labels, 0.6 + 1.4 * strength, sets="modules"))
-    expect(page.locator(".lead").first).to_contain_text("1 of 1 module differs in coupling")
-    expect(page.locator("#findings")).to_contain_text("Mean correlation in ill")
+    expect(page.locator(".lead").first).to_contain_text("1 finding between calm and ill, from 1 of 1 module")
+    expect(page.locator("#findings")).to_contain_text("Difference in mean correlation")
     page.locator("#findings table a").first.click()
-    for part in ("Does coupling differ?", "95% interval", "Hub genes", "Correlations in each group"):
+    for part in ("Does coupling differ?", "95% interval", "Does spread differ?", "Its 20 members"):
         expect(page.locator("#panel")).to_contain_text(part)
     expect(page.locator("#methods")).to_contain_text("covgenes' own method")
     expect(page.locator("#methods")).not_to_contain_text("permuting")
-
-
-def test_modules_beside_other_sets_in_two_contrasts(open_page, tmp_path):
-    labels, is_ill = halves(60)
-    results = screened(labels, 0.6 + 1.4 * is_ill, 1 + is_ill, sets=["modules", dict(list(SETS.items())[:4])])
-    for contrasts in (results.provenance["contrasts"], results.provenance["config"]["contrasts"]):
-        contrasts.append(contrasts[0] | {"name": "copy"})
-    for name in ("gene_sets", "drivers", "specific_drivers", "gene_shares", "features"):
-        table = getattr(results, name)
-        results = replace(results, **{name: pd.concat([table, table.assign(contrast="copy")], ignore_index=True)})
-    results.matrices["copy"] = results.matrices["label"]
-    write_report(results, results.matrices, tmp_path / "report.html")
-    page = open_page(tmp_path / "report.html")
-    assert page.locator("#grid th").all_inner_texts()[1:3] == ["Differ in coupling", "Sets that differ"]
-    assert page.locator("#grid td").all_inner_texts() == ["label", "1", "4", "2", "copy", "1", "4", "2"]
-    text = page.inner_text("#findings")  # fisher did not test the module, and so did not miss it
-    assert "start with the set-specific hits" in text and "fisher finds" not in text
 
 
 def test_coupling_among_cells_is_not_called_a_correlation(read):

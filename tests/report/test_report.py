@@ -12,7 +12,7 @@ from covgenes._core import layout
 from covgenes.plots.set_panels import Portrait
 from covgenes.report import write_report
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture
@@ -33,10 +33,10 @@ def downloaded(page):
 
 def test_it_leads_with_each_contrasts_findings(page, run):
     planted, nothing, three = page.locator("#findings article").all_inner_texts()
-    summary = covgenes.read_results(run).summary.set_index(["contrast", "method"])
-    assert f"{summary['n_significant']['planted', 'fisher']} of 330 gene sets differ" in planted and MARKUP in planted
-    assert "No gene set differs significantly" in nothing and "may well be chance" in nothing
-    assert "330 of 330 gene sets differ" in three and "differ throughout" in three
+    findings = covgenes.read_results(run).findings.set_index("contrast")
+    assert f"from {findings.loc[['planted'], 'n_sets'].sum()} of 330 sets" in planted and MARKUP in planted
+    assert "No finding" in nothing and "may well be chance" in nothing
+    assert "from 330 of 330 sets" in three and "differ throughout" in three
 
 
 def test_search(page):
@@ -45,6 +45,11 @@ def test_search(page):
     expect(page.locator("#extent")).to_contain_text("of 11")
     page.check("#only-hits")
     expect(page.locator("#extent")).to_have_text("No set matches")
+
+
+def test_the_table_is_filtered_by_contrast(page):
+    page.select_option("#contrast", label="nothing")
+    assert set(downloaded(page)["contrast"]) == {"nothing"}
 
 
 def test_a_gene_finds_the_sets_that_hold_it(page, run):
@@ -87,7 +92,7 @@ def test_p_and_q_fit_a_phone(page):
 def test_every_column_of_the_workbook_is_explained(run):
     sheets = pd.read_excel(run / layout.WORKBOOK, sheet_name=None)
     explained = sheets.pop("columns").dropna()
-    assert set(sheets) == set(layout.TABLE_NAMES) - {"modules", "gene_tests"}
+    assert set(sheets) == set(layout.TABLE_NAMES) - {"modules", "gene_tests", "interactions"}
     every = {(name, heading) for name, sheet in sheets.items() for heading in sheet}
     assert every == set(explained[["sheet", "column"]].itertuples(False, None))
 
@@ -118,7 +123,8 @@ def test_a_set_opens_with_its_plots_and_its_names_as_text(page):
 
 
 def test_three_groups_get_three_heatmaps_and_a_difference(page):
-    page.locator("#findings article").nth(2).locator(".hits a").first.click()
+    page.fill("#search", "three")
+    page.locator("#table tbody a").first.click()
     page.locator("#panel .plot").first.scroll_into_view_if_needed()
     expect(page.locator("#panel .hm")).to_have_count(4)
 
@@ -146,6 +152,8 @@ def test_a_failed_plot_leaves_a_note_and_the_rest(open_page, run, tmp_path, monk
     matrices = {name: covgenes.read_matrix(run, name) for name in ("planted", "nothing", "three")}
     write_report(covgenes.read_results(run), matrices, tmp_path / "report.html")
     page = open_page(tmp_path / "report.html")
+    page.fill("#search", "img planted fisher")
+    page.click("#table tbody a")
     expect(page.locator("#panel")).to_contain_text("could not be drawn (ZeroDivisionError")
     assert page.locator("#panel .plot").count() == 2
 

@@ -133,7 +133,7 @@ def test_text_with_gaps_behaves_as_objects_do(results):
 
 def test_results_show_a_summary_in_which_names_stay_text(results):
     text, html = repr(results), results._repr_html_()
-    assert len(text) < 800 and HIT in text and "1 of 2 tested sets by fisher" in text
+    assert len(text) < 800 and HIT in text and "1 finding between A and B, from 1 of 2 sets" in text
     assert "<table" in html and "<b>" not in html and "&lt;b&gt;$x$ &amp; y" in html
     assert "6 rows" in repr(replace(results, provenance={}))
 

@@ -152,7 +152,7 @@ BAD = {
     "no feature left": ({"preprocessing": Preprocessing(min_iqr=99)}, "dropped: 120 low_iqr"),
     "gene_sets": ({"gene_sets": ["g001"]}, "gene_sets must map"),
     "commas": ({"groups": ["A,B"]}, "Separate names with spaces"),
-    "group_by": ({"group_by": ["A", "B"]}, "group_by must be the name"),
+    "group_by": ({"group_by": np.array([0, 1])}, "group_by must be the name"),
     "preprocessing": ({"preprocessing": {"transform": "counts"}}, "preprocessing must be"),
     "max_size": ({"max_size": "many"}, "max_size: .* not of type"),
     "adata": ({"adata": np.ones((3, 3))}, "adata must be"),

@@ -23,7 +23,11 @@ def test_three_tcga_cohorts(real_data, tmp_path):
     assert 15 <= len(replicated) <= 35 and "HALLMARK_E2F_TARGETS" in replicated.index
     first = rows.loc[rows["specific_pvalue_replicated"].idxmin()]
     assert first.name == "HALLMARK_EPITHELIAL_MESENCHYMAL_TRANSITION"
-    assert list(first[["specific_change.BRCA", "specific_change.LUAD"]]) == ["gained", "gained"]
+    assert list(first[["specific_change.BRCA", "specific_change.KIRC", "specific_change.LUAD"]]) == [
+        "gained",
+        "lost",
+        "gained",
+    ]
     told = ["specific_direction", "specific_change", "specific_group", "specific_n_agreeing"]
     assert list(rows.loc["HALLMARK_TNFA_SIGNALING_VIA_NFKB", told]) == ["agree", "lost", "tumour", 3]
     interferon = rows.loc["HALLMARK_INTERFERON_ALPHA_RESPONSE"]

@@ -41,7 +41,7 @@ STUDIES = {
         f"--expression tcga_paired/BRCA/expression.tsv.gz --samples tcga_paired/BRCA/samples.tsv {HALLMARK} "
         "--group-by group --subjects patient",
         {"normal": 113, "tumour": 113},
-        "sets differ more than the rest of the genome",
+        "findings between normal and tumour",
     ),
     "single cells": (
         f"--expression pbmc68k/pbmc68k_reduced.h5ad --layer raw {HALLMARK} "

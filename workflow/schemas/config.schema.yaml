@@ -17,7 +17,7 @@ properties:
     format: path
   annotation:
     description: A probe map or GTF file, which gives each feature's genes. Leave it out if the matrix has the gene
-      sets' ids, or common ids of human or mouse genes.
+      sets' ids, or common ids of genes.
     type: string
     format: path
   annotation_column:
@@ -158,6 +158,17 @@ properties:
     description: Whether to set aside the features that are at their lowest value, such as 0, in nearly all samples.
       They give false hits.
     type: boolean
+  species:
+    description: The species of the features. By default their ids tell it, and the run says which it took.
+    type: string
+    enum:
+    - human
+    - mouse
+    - rat
+    - zebrafish
+    - fly
+    - worm
+    - yeast
   methods:
     description: The tests. By default `fisher` for two groups, `zheng` for more, and `frobenius` for cells or a
       trait; but `coupling` for modules. A contrast may name its own.

@@ -15,7 +15,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.io import mminfo, mmread
 
-from covgenes.errors import InputError, examples
+from covgenes.errors import InputError, examples, warn
 from covgenes.io.expression.hdf5 import open_hdf5
 from covgenes.io.expression.layers import check_layer
 from covgenes.io.expression.matrix import Matrix, Values, text_frame
@@ -35,6 +35,8 @@ _WORD = re.compile("[a-z]+|[0-9]+")
 _ROLE_WORD = re.compile("(?:barcode|cell|feature|gene|count|name|id)s?|(?:col|row)names|matrix|sparse|mtx|tsv|txt|csv")
 _LIST_TITLE = re.compile(r"|[x0]|v1|.*(?:barcode|cell|feature|gene|ensembl|symbol|name|id|index)s?")
 _FEATURE_COLUMNS = ("gene_id", "gene_name", "feature_type")
+_OF_GENOME = r"^([A-Za-z][A-Za-z\d.-]*)_+ENS[A-Z]*G\d"  # as Cell Ranger names the genes of a joint reference
+_MANY_ENTRIES = 500_000_000  # SciPy takes memory for all that a header claims
 
 
 class _Guarded:
@@ -76,7 +78,12 @@ def id_lists(path: Path) -> list[Path]:
 def read_matrix_market(path: Path, layer: str | None) -> Matrix:
     barcodes, genes = id_lists(path)
     with _as_matrix_market(path), open_bytes(path) as stream:
-        n_rows, n_columns, *_ = mminfo(_Guarded(stream))
+        n_rows, n_columns, n_entries, *_ = mminfo(_Guarded(stream))
+    if n_entries > n_rows * n_columns or (n_entries > _MANY_ENTRIES and n_entries > _count_lines(path)):
+        raise InputError(
+            f"{path} is cut short or damaged: its header claims {n_entries:,} entries, which is more than it holds. "
+            "Copy it again."
+        )
     cells, described = _rows_of(barcodes), _rows_of(genes)
     # Some programs put the cells in rows, and R and pandas give each list a header.
     surplus = {
@@ -171,11 +178,24 @@ def _matrix(
     refuse_repeated_samples(barcodes, range(1, len(barcodes) + 1), f"{path}, barcodes")
     features = pd.DataFrame(columns, dtype=object).set_index("gene_id")
     matrix = Matrix(values, text_frame(barcodes), features, range(1, len(features) + 1))
+    of_genome = features.index.to_series().str.extract(_OF_GENOME)[0]
+    if layer in (genomes := list(of_genome.dropna().unique())):
+        return _of_genome(matrix, str(layer))
     if layer in (None, "X"):
+        if len(genomes) > 1:
+            warn(f"{path} holds the genomes {examples(genomes)}, and all are read. To take one, set layer (--layer).")
         return matrix.with_features(are_genes(features, path))
     types = features.get("feature_type", pd.Series(dtype=object))
-    check_layer(path, str(layer), {"X", *types})
+    check_layer(path, str(layer), {"X", *types, *genomes})
     return matrix.with_features(np.asarray(types == layer))
+
+
+def _of_genome(matrix: Matrix, genome: str) -> Matrix:
+    """Return one genome's genes, without its name before their ids and symbols."""
+    prefix = re.compile(rf"^{re.escape(genome)}_+")
+    matrix = matrix.with_features(np.asarray(matrix.features.index.str.contains(prefix)))
+    features = matrix.features.reset_index().replace(prefix, "", regex=True)
+    return replace(matrix, features=features.astype(object).set_index("gene_id"))
 
 
 @contextmanager
@@ -186,6 +206,11 @@ def _as_matrix_market(path: Path) -> Iterator[None]:
         raise
     except (ValueError, OverflowError) as error:
         raise InputError(f"{path} is cut short or is not valid Matrix Market ({error}). Copy it again.") from None
+
+
+def _count_lines(path: Path) -> int:
+    with open_bytes(path) as stream:
+        return sum(block.count(b"\n") for block in iter(lambda: stream.read(2**20), b""))
 
 
 def _rows_of(path: Path) -> list[list[str]]:

@@ -9,15 +9,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from covgenes.errors import InputError, examples, warn
+from covgenes.io.expression._alternatives import one_for_each_sample
 from covgenes.io.expression.cell_ranger import MATRIX_MARKET, id_lists
 from covgenes.io.expression.hints import Hints
 from covgenes.io.expression.sample_files import layout_of
 from covgenes.io.samples.affixes import first_id_within, id_within
+from covgenes.io.samples.rewritten_ids import loose_ids
 from covgenes.io.text.files import first_bytes, without_packing
 from covgenes.io.text.other_formats import refuse_by_entries
 
 _DEEPEST = 6  # as in sample/outs/per_sample_outs/sample/count/sample_filtered_feature_bc_matrix/
 _MOST_FILES = 200_000
+_MANY_FILES = 500  # which take seconds to open
 _CELLS = re.compile(r".*\.mtx|(?!.*(?:abundance|molecule_info|analysis)).*\.h5", re.IGNORECASE)
 # A pipeline writes several tables for each sample. The first of these that a folder has is read: genes, if possible.
 _TABLE_ENDINGS = [
@@ -36,8 +39,6 @@ _NO_TABLE = re.compile(
     r"|SJ\.out\.tab|.*\.SJ\.out\.tab",
     re.IGNORECASE,
 )
-_UNFILTERED = re.compile("(?<![a-z])(?:raw|unfiltered)(?![a-z])")
-_FILTERED = re.compile("(?<![a-z])filtered(?![a-z])")
 _CELLS_ENDING = re.compile(r"(?i)[._-]*(?:(?:filtered|raw)[._-]?)?(?:(?:feature|gene)_bc_)?(?:matri\w+)?\.(?:mtx|h5)$")
 
 
@@ -45,27 +46,37 @@ class Contents(NamedTuple):
     files: list[Path]
     are_cells: bool = False
     strays: Sequence[Path] = ()  # named like the files, but laid out otherwise
+    left_out: Sequence[Path] = ()  # the other matrices, or tables of values
+    is_by_pattern: bool = False
 
 
-def files_of(path: Path) -> list[Path]:
+def files_of(path: Path, sample_pattern: str | None = None) -> list[Path]:
     """The files whose content decides what is read from this path: itself, unless it is a folder or lacks its ids."""
-    matrices = find_contents(path).files if path.is_dir() else [path]
+    matrices = find_contents(path, Hints(sample_pattern=sample_pattern)).files if path.is_dir() else [path]
     lists = (id_lists(file) for file in matrices if first_bytes(file).startswith(MATRIX_MARKET))
     return list(dict.fromkeys([*matrices, *(file for pair in lists for file in pair)]))
 
 
-def find_contents(folder: Path) -> Contents:
-    files = list(islice(_walk(folder, folder), _MOST_FILES + 1))
+def find_contents(folder: Path, hints: Hints | None = None) -> Contents:
+    """Every matrix is among the files or the left out. `sample_pattern` chooses, if it fits any."""
+    hints, files = hints or Hints(), list(islice(_walk(folder, folder), _MOST_FILES + 1))
     if len(files) > _MOST_FILES:
         raise InputError(f"{folder} holds over {_MOST_FILES:,} files. Give the folder with the samples' files alone.")
     names = {file: without_packing(file.name) for file in files}
     # Unpacking may leave the packed file beside its copy.
     names = {file: name for file, name in names.items() if name == file.name or file.with_name(name) not in names}
+    paths = {file: file.relative_to(folder).as_posix() for file in names}
+
+    def contents(candidates: list[Path], usual: list[Path], are_cells: bool = False) -> Contents:
+        chosen = [file for file in candidates if hints.sample_pattern and id_within(paths[file], hints.sample_pattern)]
+        return Contents(chosen or usual, are_cells, (), sorted({*candidates} - {*(chosen or usual)}), bool(chosen))
+
     if matrices := [file for file, name in names.items() if _CELLS.fullmatch(name)]:
-        return Contents(_one_for_each_sample(folder, matrices), are_cells=True)
-    for ending in _TABLE_ENDINGS:
-        if tables := [file for file, name in names.items() if ending.search(name)]:
-            return Contents(tables)
+        return contents(matrices, one_for_each_sample({file: without_packing(paths[file]) for file in matrices}), True)
+    _refuse_strangers(folder, list(paths.values()), hints)
+    kinds = [own for ending in _TABLE_ENDINGS if (own := [file for file, name in names.items() if ending.search(name)])]
+    if kinds:
+        return contents([file for own in kinds for file in own], kinds[0])
     layouts = {file: layout_of(file) for file, name in names.items() if not _NO_TABLE.fullmatch(name)}
     usual = Counter(filter(None, layouts.values())).most_common(1)
     tables = [file for file, layout in layouts.items() if usual and layout == usual[0][0]]
@@ -76,9 +87,32 @@ def find_contents(folder: Path) -> Contents:
             "If one of these is the whole matrix, give that file."
         )
     endings = {Path(names[file]).suffix for file in tables}
-    return Contents(
-        tables, strays=[f for f in layouts if layouts[f] != usual[0][0] and Path(names[f]).suffix in endings]
-    )
+    strays = {file for file in layouts if layouts[file] != usual[0][0] and Path(names[file]).suffix in endings}
+    found = contents([file for file in layouts if layouts[file]], tables)
+    return found._replace(strays=sorted(strays), left_out=[file for file in found.left_out if file not in strays])
+
+
+def report_left_out(folder: Path, contents: Contents) -> None:
+    if contents.left_out and not contents.is_by_pattern:
+        others = [file.relative_to(folder).as_posix() for file in contents.left_out]
+        warn(
+            f"{folder}: {len(contents.files):,} of the {len(contents.files) + len(others):,} files of values are read, "
+            f"such as {contents.files[0].relative_to(folder).as_posix()!r}. Left out: {examples(others, 8)}. To "
+            "choose, set sample_pattern to a file's path, with * for the sample (--sample-pattern)."
+        )
+
+
+def _refuse_strangers(folder: Path, paths: Sequence[str], hints: Hints) -> None:
+    """Compare many files' names with the sample table before any is opened."""
+    if hints.sample_table is None or len(paths) < _MANY_FILES or hints.sample_match != "exact":
+        return
+    loose, ids = set().union(*hints.id_columns), set(hints.sample_table.to_numpy().ravel())
+    words = (word for path in paths for word in (*path.split("/"), *Path(path).name.split("."), Path(path).stem))
+    if loose.isdisjoint(loose_ids([*words, *_what_differs(paths)])) and not any(first_id_within(p, ids) for p in paths):
+        raise InputError(
+            f"No sample id is in the name of any of the {len(paths):,} files in {folder}: {examples(paths, 3)}. "
+            f"The sample table begins with {examples(hints.sample_table.iloc[:3, 0])}. Check that they belong together."
+        )
 
 
 def name_samples(folder: Path, contents: Contents, hints: Hints) -> dict[str, Path]:
@@ -92,6 +126,8 @@ def name_samples(folder: Path, contents: Contents, hints: Hints) -> dict[str, Pa
             )
         return fitting
     own = dict(zip(paths, _what_differs(list(paths.values())), strict=True))
+    if contents.is_by_pattern and hints.sample_pattern:
+        own = {file: id_within(path, hints.sample_pattern) for file, path in paths.items()}
     ids = _listed_ids(paths.values(), own.values(), hints)
     names = {file: own[file] if own[file] in ids else first_id_within(paths[file], ids) or own[file] for file in paths}
     for name, count in Counter(names.values()).items():
@@ -136,15 +172,6 @@ def _walk(folder: Path, top: Path) -> Iterable[Path]:
             yield entry
         elif len(entry.relative_to(top).parts) <= _DEEPEST and not folder.resolve().is_relative_to(entry.resolve()):
             yield from _walk(entry, top)
-
-
-def _one_for_each_sample(folder: Path, matrices: list[Path]) -> list[Path]:
-    """Cell Ranger writes each matrix four times: with and without the empty droplets, and in two formats."""
-    paths = {file: file.relative_to(folder).as_posix().lower() for file in matrices}
-    if any(map(_FILTERED.search, paths.values())):
-        matrices = [file for file in matrices if _FILTERED.search(paths[file]) or not _UNFILTERED.search(paths[file])]
-    packed = [file for file in matrices if without_packing(paths[file]).endswith(".h5")]
-    return packed if 2 * len(packed) >= len(matrices) else [file for file in matrices if file not in packed]
 
 
 def _what_differs(paths: Sequence[str]) -> list[str]:

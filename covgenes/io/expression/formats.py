@@ -1,11 +1,13 @@
 """Which reader a matrix needs, told by its content."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from covgenes.errors import InputError, warn
 from covgenes.io import geo
 from covgenes.io.expression import cell_ranger
-from covgenes.io.expression.folders import find_contents, name_samples
+from covgenes.io.expression._olink import as_long_lines
+from covgenes.io.expression.folders import find_contents, name_samples, report_left_out
 from covgenes.io.expression.gct import is_gct, read_gct
 from covgenes.io.expression.h5ad import read_h5ad
 from covgenes.io.expression.hdf5 import open_hdf5
@@ -32,16 +34,19 @@ def read_expression(source: Path | Table, layer: str | None, sheet: str | None, 
 
 
 def _read_folder(folder: Path, layer: str | None, hints: Hints) -> Matrix:
-    contents = find_contents(folder)
+    contents = find_contents(folder, hints)
+    report_left_out(folder, contents)
     if not contents.are_cells:
         return read_sample_files(folder, name_samples(folder, contents, hints), layer, hints)
     if len(contents.files) == 1:
-        if contents.files[0].parent != folder:
+        if contents.files[0].parent != folder and not contents.left_out:
             warn(f"{folder}: the matrix that is read is {contents.files[0].relative_to(folder)}.")
-        return _read_sparse_or_hdf5(contents.files[0], layer, hints)
-    files = name_samples(folder, contents, hints)
-    matrices = {name: _read_sparse_or_hdf5(path, layer, hints) for name, path in files.items()}
-    return cell_ranger.stack_samples(matrices, list(files.values()))
+        matrix = _read_sparse_or_hdf5(contents.files[0], layer, hints)
+    else:
+        files = name_samples(folder, contents, hints)
+        matrices = {name: _read_sparse_or_hdf5(path, layer, hints) for name, path in files.items()}
+        matrix = cell_ranger.stack_samples(matrices, list(files.values()))
+    return replace(matrix, has_used_pattern=contents.is_by_pattern)
 
 
 def _read_sparse_or_hdf5(path: Path, layer: str | None, hints: Hints) -> Matrix:
@@ -68,7 +73,7 @@ def _read_text(path: Path, layer: str | None, sheet: str | None, hints: Hints) -
     if is_gct(lines) or geo.is_series_matrix(lines):
         _refuse_layer(path, layer)
         return (read_gct if is_gct(lines) else geo.read_series_matrix)(path, lines, hints)
-    matrix = _read_table(find_table(path, lines), layer, hints)
+    matrix = _read_table(find_table(path, as_long_lines(lines)), layer, hints)
     warn_if_cut_short(path, lines)
     return matrix
 

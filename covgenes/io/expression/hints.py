@@ -14,6 +14,8 @@ from covgenes.io.text.column_names import folded
 from covgenes.io.text.files import check_expansion
 from covgenes.io.text.lines import first_lines
 
+_MOST_TEXT_VALUES = 2 * MAX_CELLS  # a contrast may take only a part of the samples
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -56,9 +58,15 @@ class Hints:
     def check_text(self, path: Path, may_be_long: Callable[[], bool] = lambda: False) -> None:
         """Before a text file is held in memory. A long table has a row for each value, and so may have more."""
         if self.max_features:
-            for line in first_lines(path, 5):
-                self.check_side(path, max(map(line.text.count, "\t,;")), "columns")
-            if (n_lines := check_expansion(path)) > MAX_TABLE_SIDE and not may_be_long():
+            widths = [max(map(line.text.count, "\t,;")) for line in first_lines(path, 5)] or [0]
+            self.check_side(path, max(widths), "columns")
+            most_lines = _MOST_TEXT_VALUES // max(widths[-1], 1)
+            if (n_lines := check_expansion(path, most_lines)) > most_lines:
+                raise InputError(
+                    f"{path} has over {most_lines:,} rows of {widths[-1]:,} values, which is far past the limit of "
+                    f"{MAX_CELLS:,} values. Give fewer, or give single cells as h5ad."
+                )
+            if n_lines > MAX_TABLE_SIDE and not may_be_long():
                 self.check_side(path, n_lines, "rows")
 
     def check_features(

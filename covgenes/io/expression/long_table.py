@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from covgenes.errors import InputError, examples, warn
+from covgenes.io.expression import _olink
 from covgenes.io.expression.hints import Hints
 from covgenes.io.expression.matrix import Matrix, read_numbers
 from covgenes.io.ids import SUMMARY_ROW
@@ -39,7 +40,6 @@ _VALUE_TITLES = [
         "|quantifiedvalue|concentration|level",
     )
 ]
-_OLINK_CONTROL = re.compile(r"(?i)(?:control[ _]sample|(?:sample|plate|neg|negative)[ _](?:control|ctrl)|IPC\b).*")
 
 
 def may_be_long(table: Table, hints: Hints) -> bool:
@@ -71,6 +71,11 @@ def read_long_table(table: Table, layer: str | None, hints: Hints) -> Matrix | N
         name for name in values if not any(_is_fixed_by(cells[name], cells[by]) for by in (sample, *features[:1]))
     ]
     values = [name for name in values if count[name] < len(cells) or bare(name) != "column1"]  # row numbers
+    if features and not set(numbers) - set(features) and layer is None:
+        raise InputError(
+            f"{table.path} has a row for each {sample!r} and {features[0]!r}, but no column of numbers. "
+            f"Its columns are {examples(cells.columns, 20)}. Check the step that wrote it."
+        )
     if not features or not (is_plainly_long or layer or len(values) == 1):
         return None
     value = _value_column(table, cells, values, layer)
@@ -78,7 +83,7 @@ def read_long_table(table: Table, layer: str | None, hints: Hints) -> Matrix | N
     rows = cells.drop(columns=value).assign(**{value: read_numbers(table, [position])[:, 0]})
     rows.index = pd.Index([row.number for row in table.rows])
     if is_olink := "olinkid" in map(bare, cells):
-        rows = _without_olink_controls(rows, sample, table.path, hints)
+        rows = _olink.without_controls(rows, sample, table.path, hints)
     matrix = _pivot(
         rows, sample, _feature_column(rows, sample, features, value, table.path, hints), value, table, hints
     )
@@ -86,12 +91,12 @@ def read_long_table(table: Table, layer: str | None, hints: Hints) -> Matrix | N
         f"{table.path} is read as a long table, with the samples in {sample!r}, the features in "
         f"{matrix.features.index.name!r} and the values in {value!r}. To take other values, set layer."
     )
-    return _with_olink_genes(matrix) if is_olink else matrix
+    return _olink.with_genes(matrix, table.path) if is_olink else matrix
 
 
 def _sample_candidates(table: Table, hints: Hints) -> list[str]:
     """The columns that hold the sample table's ids, most ids first, and then those with a title for samples."""
-    if not 3 <= len(table.names) <= _WIDEST or len(table.rows) < 4:
+    if not 2 <= len(table.names) <= _WIDEST or len(table.rows) < 4:
         return []
     labels, listed = table.labels(), {}
     if hints.id_columns:
@@ -197,41 +202,3 @@ def _pivot(rows: pd.DataFrame, sample: str, feature: str, value: str, table: Tab
         raise InputError(f"{table.path}: {varying[0]!r} differs between the rows of one sample. Make them agree.")
     features = described(feature, [name for name in others if name not in samples])
     return Matrix(values, samples, features, list(rows.drop_duplicates(feature).index))
-
-
-def _without_olink_controls(rows: pd.DataFrame, sample: str, path: object, hints: Hints) -> pd.DataFrame:
-    """Drop the control assays, and the control samples that no sample table lists."""
-    by_title = {bare(name): rows[name] for name in rows}
-    unlisted = [id for id in rows[sample].cat.categories if not hints.lists(id)]
-    if "sampletype" in by_title:
-        are_controls = by_title["sampletype"].str.upper().str.endswith("CONTROL")
-    else:  # a study may call its own samples control_1, so only Olink's names for them count
-        are_controls = rows[sample].str.fullmatch(_OLINK_CONTROL)
-    are_controls = are_controls & rows[sample].isin(unlisted)
-    if "assaytype" in by_title:
-        are_controls |= by_title["assaytype"].str.lower().str.endswith("_ctrl")
-    if "assay" in by_title:
-        are_controls |= by_title["assay"].str.fullmatch(r"(?i)(?:inc|amp|ext|det)[a-z]* (?:control|ctrl)(?: \d+)?")
-    if are_controls.all():
-        raise InputError(f"{path} holds Olink's controls alone. List the samples to test in a sample table (samples).")
-    if are_controls.any():
-        warn(f"{path}: {are_controls.sum():,} rows of Olink's control samples and control assays are left out.")
-    for title in by_title.keys() & {"qcwarning", "sampleqc"}:
-        is_flagged = by_title[title].str.upper().str.startswith(("WARN", "FAIL")) & ~are_controls
-        if len(flagged := rows[sample][is_flagged].unique()):
-            warn(
-                f"{path}: {len(flagged):,} samples did not pass Olink's quality control in some assays, and are kept: "
-                f"{examples(flagged)}. To leave them out, take them out of the sample table.",
-                "samples",
-            )
-    return rows[~are_controls]
-
-
-def _with_olink_genes(matrix: Matrix) -> Matrix:
-    """An assay is named after its gene, or as IL12A_IL12B after the genes of a complex."""
-    features = matrix.features.reset_index()
-    assays = next((features[name] for name in features if bare(name) == "assay"), None)
-    if assays is None or list(assays.str.replace("_", " ")) == list(matrix.features.index):
-        return matrix
-    symbols = [name.replace("_", " /// ") for name in assays]
-    return replace(matrix, features=matrix.features.assign(symbol=symbols), gene_column="symbol")

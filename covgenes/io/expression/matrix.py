@@ -30,6 +30,7 @@ class Matrix:
     gene_column: str | None = None  # of `features`, if the format says that it holds their genes
     are_transcripts: bool = False  # whose values add up to those of their genes
     sample_column: str | None = None  # of `samples`, if these are the cells of several samples
+    has_used_pattern: bool = False  # whether sample_pattern chose its files, and so is not for its samples' names
 
     def read(self) -> Values:
         return self.values() if callable(self.values) else self.values

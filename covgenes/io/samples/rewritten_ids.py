@@ -1,4 +1,4 @@
-"""The ways in which programs change sample ids. Most only explain a mismatch; two are certain enough to mend it."""
+"""The ways in which programs change sample ids. Most only explain a mismatch; three are certain enough to mend it."""
 
 import re
 from collections import defaultdict
@@ -42,15 +42,22 @@ def make_names(id: str) -> str:
 
 
 def certain_pairs(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:
-    """Our id for each of theirs that differs from it by `make_names` or letter case, where the match is one to one."""
+    """Our id for each of theirs that R, a spreadsheet's numbers or letter case changed, where they match one to one."""
     sides: dict[str, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
     for side, ids in enumerate((ours, theirs)):
         for id in ids:
-            sides[make_names(id).casefold()][side].add(id)
+            sides[as_number(id) or make_names(id).casefold()][side].add(id)
     pairs = ((key, *own, *other) for key, (own, other) in sides.items() if len(own) == len(other) == 1)
     return {
-        other: own for key, own, other in pairs if own != other and len({key, own.casefold(), other.casefold()}) < 3
+        other: own
+        for key, own, other in pairs
+        if own != other and (key.isdecimal() or len({key, own.casefold(), other.casefold()}) < 3)
     }
+
+
+def as_number(id: str) -> str:
+    """What is left of an id of digits once it has been read as a number, or by R as a name; empty for any other."""
+    return number[1] if (number := re.fullmatch(r"X?0*([0-9]+)(?:\.0)?", id)) else ""
 
 
 def explain_mismatch(ours: Iterable[str], theirs: Iterable[str]) -> str:

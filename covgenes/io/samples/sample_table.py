@@ -12,7 +12,7 @@ from covgenes.io import geo
 from covgenes.io.ids import are_row_numbers
 from covgenes.io.phenotypes import as_text
 from covgenes.io.samples.affixes import explain_affixes, longest_prefixes
-from covgenes.io.samples.rewritten_ids import certain_pairs, explain_mismatch, loose_ids
+from covgenes.io.samples.rewritten_ids import as_number, certain_pairs, explain_mismatch, loose_ids
 from covgenes.io.text.column_names import disputed, names_ids, names_samples
 from covgenes.io.text.delimiters import find_delimiter, is_comment, trimmed
 from covgenes.io.text.lines import Line
@@ -77,13 +77,17 @@ def match_samples(
 
 
 def _with_respelt_ids(table: pd.DataFrame, column: str, path: Path | str, ids: Sequence[str]) -> pd.DataFrame:
-    """The table with the matrix's spelling of the ids that R rewrote, or that differ only in letter case."""
+    """The table with the matrix's spelling of the ids that a program has plainly rewritten."""
     # R calls nameless columns X1, X2 and so on, and joining those to row numbers would be joining by position.
     are_places = column == "(column 1)" and are_row_numbers(list(table[column]))
     if are_places or set(ids) <= set(table[column]) or not (pairs := certain_pairs(ids, table[column])):
         return table
     causes = {
-        "letter case" if own.casefold() == other.casefold() else "what R's make.names changes"
+        "letter case"
+        if own.casefold() == other.casefold()
+        else "leading zeros or a decimal point"
+        if as_number(own) and "X" not in own + other
+        else "what R's make.names changes"
         for other, own in pairs.items()
     }
     shown = ", ".join(f"{other!r} to {own!r}" for other, own in list(pairs.items())[:3])

@@ -8,7 +8,8 @@ from dataclasses import replace
 from covgenes.collection import GeneSet, Reading
 from covgenes.errors import InputError, examples, warn
 from covgenes.io.annotation.gene_columns import UNMAPPED
-from covgenes.io.ids import TERM_ID, look
+from covgenes.io.ids import look
+from covgenes.io.sets._terms import are_terms, with_one_term_each
 from covgenes.io.sets.gmt import place_of_descriptions, place_of_names
 from covgenes.io.sets.members import without_weights
 from covgenes.io.text.column_names import bare, find_column
@@ -16,11 +17,14 @@ from covgenes.io.text.delimiters import trimmed
 from covgenes.io.text.numbers import is_number
 from covgenes.io.text.table import Table
 
-_SET_TITLE = re.compile("(?:gs|geneset|set|term|pathway|go|goterm|ont|signature|module)s?(?:name|id)?")
+_SET_TITLE = re.compile(
+    "(?:gs|geneset|set|term|pathway|go|goterm|gotermaccession|ont|signature|module)s?(?:name|id)?"
+    "|(?:module|dynamic|merged)(?:colou?r|label)s?"
+)
 _SOURCE_TITLE = re.compile("(?:source|category|database|db|collection|library)s?(?:name|id)?")
 _GENE_TITLES = [
     re.compile("(?:gene|hgnc)?symbols?"),
-    re.compile("(?:ensembl|entrez|ncbi)?(?:gene|member|target|feature|probe|entrez|ensembl)s?(?:name|id)?"),
+    re.compile("(?:ensembl|entrez|ncbi)?(?:gene|member|target|feature|probe|query|entrez|ensembl)s?(?:name|id)?"),
 ]
 _BETWEEN_GENES = re.compile(r",|;(?!\d\d?\b)")  # plant symbols such as PIP1;2 hold a semicolon
 _MOST_GENE_COLUMNS = 6
@@ -51,7 +55,7 @@ def is_set_table(table: Table) -> bool:
     rows = rows[1:]
     if not rows or any(len(cells) < table.width or any(cells[table.width :]) for cells in rows):
         return False
-    suspects = list(table.names) if genes else list(table.names)[:2]
+    suspects = list(table.names) if genes else [*list(table.names)[:2], *sets]
     filled = [[cells[at] for cells in rows] for at in suspects]
     repeats = any(all(cells) and 2 * len(set(cells)) <= len(cells) and not _is_filler(cells) for cells in filled)
     return repeats and (bool(sets or genes) or len(table.names) < 7)
@@ -70,7 +74,7 @@ def read_set_table(table: Table, set_column: str | None, gene_column: str | None
         table = replace(table, rows=[table.header, *table.rows])
     if not table.rows:
         return [Reading([])]
-    columns = table.columns(list(table.names))
+    columns = table.columns(list(table.names)) if len(table.names) > 2 else _padded_columns(table)
     genes = [position for position in genes if position not in sets]
     owner = sets[0] if set_column else _set_column(table, columns, sets, genes)
     if not gene_column:
@@ -79,9 +83,9 @@ def read_set_table(table: Table, set_column: str | None, gene_column: str | None
     genes = [at for at in genes if at != owner] or [at for at in columns if at != owner][:1]
     if not genes:
         raise InputError(f"{table.path} has one column, but set_column and gene_column call for two.")
-    for row, id in zip(table.rows, columns[owner], strict=True):
-        if not id:
-            raise InputError(f"{table.path}, line {row.number}: the set has no name. Name it on every row.")
+    table, columns = with_one_term_each(table, columns, owner)
+    if not table.rows:
+        return [Reading([])]
     ids, names = _ids_and_names(table, columns, owner, [] if set_column else sets)
 
     def reading(position: int) -> Reading:
@@ -96,6 +100,12 @@ def read_set_table(table: Table, set_column: str | None, gene_column: str | None
         turned = _gather(columns[genes[0]], columns[genes[0]], columns[owner])
         readings.append(Reading(turned, f"{table.path}: the genes are taken from {_called(table, owner)}."))
     return readings
+
+
+def _padded_columns(table: Table) -> dict[int, list[str]]:
+    """A gene without a term may stand alone on its line."""
+    rows = [table.cells(row, pad=True) for row in table.rows]
+    return {position: [cells[position].strip() for cells in rows] for position in table.names}
 
 
 def _titled_columns(table: Table) -> tuple[list[int], list[int]]:
@@ -113,7 +123,7 @@ def _set_column(table: Table, columns: _Columns, titled: Sequence[int], genes: S
     """The column whose values are the smallest groups of rows: a pathway, rather than its database."""
     free = [at for at in columns if at not in genes] or list(columns)
     plain = [at for at in titled if _SET_TITLE.fullmatch(bare(table.names[at]))]
-    terms = [at for at in free if TERM_ID.fullmatch(columns[at][-1])]
+    terms = [at for at in free if are_terms(next(filter(None, reversed(columns[at])), ""))]
     grouping = [at for at in free if 2 * len(set(columns[at])) <= len(table.rows) and not is_number(columns[at][-1])]
     if len(columns) == 2:
         return (titled or terms or free)[0]

@@ -126,11 +126,11 @@ def check_size(path: Path, size: int, n_lines: int = 0) -> None:
         )
 
 
-def check_expansion(path: Path) -> int:
+def check_expansion(path: Path, enough_lines: int = MAX_LINES) -> int:
     """Measure the content without keeping it, because the size that a gzip declares wraps at 4 GiB. Gives its lines."""
     with open_bytes(path) as stream:
         size = n_lines = 0
-        while block := stream.read(2**20):
+        while n_lines <= enough_lines and (block := stream.read(2**20)):
             size += len(block)
             n_lines += block.count(b"\n")
             check_size(path, size, n_lines)

@@ -119,7 +119,7 @@ def test_of_several_genomes_one_must_be_chosen(tmp_path):
         (ENTRIES[:-6], "cut short"),
         (ENTRIES.replace("3 1 1", "4 1 1"), "not valid Matrix Market"),
         (ENTRIES.replace("3 2 4", "5 2 4"), "5 rows and 2 columns, but features.tsv.gz lists 3"),
-        (ENTRIES.replace("3 2 4", "3 2 40000000000000"), "not enough memory"),
+        (ENTRIES.replace("3 2 4", "3 2 40000000000000"), "its header claims"),
         (ENTRIES.replace("3 2 4", "2 2 4"), "features.tsv.gz lists one id more"),
         (ENTRIES.replace("1 1 5", "1 1 \0"), "not valid Matrix Market"),
         ("", "cut short"),

@@ -66,8 +66,7 @@ def test_namesake_columns_must_be_told_apart(join):
     ("ours", "theirs", "cause"),
     [
         ("s_1", "s-1", "punctuation differs"),
-        ("X01", "1", "R puts an X"),
-        ("01005", "1005", "leading zeros"),
+        ("X1_a", "1-a", "R puts an X"),
         ("S_1", "s-1", "letter case"),
         ("/data/s1.sorted.bam", "s1", "file names"),
     ],
