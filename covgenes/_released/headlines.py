@@ -10,8 +10,8 @@ from covgenes._core.columns import SET_KEY
 from covgenes._core.record import ContrastRecord
 from covgenes._core.wording import listing, rests_on, shifted_hits
 from covgenes._explain.genome_wide import extent
+from covgenes._released.gene_tests import GeneTests
 from covgenes._summary.couplings import Couplings
-from covgenes._summary.gene_tests import GeneTests
 from covgenes._summary.genome_wide_text import sentences
 from covgenes._tables.leading import COUPLING, SPECIFIC, seen_by
 from covgenes.plots.described_sets import Described, Key
@@ -77,7 +77,7 @@ def headlines(described: Described, contrast: str, gene_sets: pd.DataFrame, conf
     return Headlines(
         where=f"along {record.group_by}" if record.design.has_trait else f"between {listing(record.groups)}",
         couplings=described.couplings(contrast),
-        gene_tests=described.gene_tests(contrast),
+        gene_tests=GeneTests.of(described.gene_tests, contrast, described.fdr),
         findings=[_finding(gene_sets, name, fdr) for name in record.methods if name not in (SPECIFIC, COUPLING)],
         specific=specific if specific.n_tested else None,
         why_no_specific=_why_no_specific(record, config),

@@ -12,7 +12,6 @@ from covgenes._core.provenance import records_of
 from covgenes._core.wording import name_or_id
 from covgenes._summary.contrast import summaries
 from covgenes._summary.couplings import Couplings
-from covgenes._summary.gene_tests import GeneTests
 from covgenes._tables import genes, leading
 from covgenes.errors import InputError, examples, nearest
 from covgenes.plots.groups import gene_labels
@@ -42,7 +41,7 @@ class Described:
         if needs_descriptions and not self.has_descriptions:
             raise InputError("results describe no set, so there is nothing to draw. Screen with explain=True.")
         self.gene_sets, self._shares = results.gene_sets, results.gene_shares
-        self._modules, self._gene_tests = results.modules, results.gene_tests
+        self._modules, self.gene_tests = results.modules, results.gene_tests
         self._drivers = genes.top_pairs(results.gene_sets, results.drivers, results.specific_drivers)
         self.fdr: float = results.provenance["config"]["fdr"]
         self.notes = {notes["name"]: notes for notes in results.provenance["contrasts"]}
@@ -69,9 +68,6 @@ class Described:
     def couplings(self, contrast: str) -> Couplings | None:
         rows = self.gene_sets[self.gene_sets["contrast"] == contrast]
         return Couplings.of(rows, self.records[contrast], self.fdr)
-
-    def gene_tests(self, contrast: str) -> GeneTests | None:
-        return GeneTests.of(self._gene_tests, contrast, self.fdr)
 
     def hubs(self, key: Key) -> list[str]:
         """A found module's features that this contrast tested, hubs first; none for any other set."""

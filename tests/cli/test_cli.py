@@ -218,3 +218,13 @@ def test_a_users_folder_called_default_is_not_taken_for_a_profile():
     Path("default").mkdir()
     Path("profiles/default").mkdir(parents=True)
     assert main(["run", *FLAGS, "--group-by", "group", "--out", "out", "--", "--dry-run"]) == 0
+
+
+def test_help_describes_the_common_options_and_names_the_rest(capsys):
+    texts = []
+    for flag in ("--help", "--help-all"):
+        with pytest.raises(SystemExit):
+            main(["run", flag])
+        texts.append(capsys.readouterr().out)
+    assert "--split-by NAME" in texts[0] and "--min-iqr" in texts[0] and "--min-iqr N" not in texts[0]
+    assert "--min-iqr N" in texts[1] and "schott" in texts[1]
