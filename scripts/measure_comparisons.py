@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from doc_tables import Row, main
-from measure_findings import PLANTS, QUICK, best_match, percent, planted
+from measure_findings import PLANTS, QUICK, as_sets, best_match, of_sets, percent, planted
 from measure_modules import COUNTS, FDR, FEATURES, Null, groups, moved, some_features, tumours
 from whole_studies import public
 from whole_studies.sources import has_data
@@ -136,7 +136,30 @@ def contrasts() -> Iterator[Row]:
         }
 
 
-TABLES = {"comparisons-interactions": interactions, "comparisons-power": power, "comparisons-contrasts": contrasts}
+def cohorts_and_columns() -> Iterator[Row]:
+    """Cochran's Q between random cohorts that share a real change, and scores against columns of skewed noise."""
+    if not has_data():
+        return
+    rng, pvalues = np.random.default_rng(0), {"heterogeneity_pvalue": list[pd.Series](), "associations.tsv": []}
+    for _ in range(SCREENS // 2):
+        study = lung_strata(True, 3, rng)
+        study.obs[[f"noise {k}" for k in range(10)]] = rng.lognormal(size=(study.n_obs, 10))
+        found = covgenes.screen(study, "label", "modules", specific=False, **QUICK)
+        pvalues["associations.tsv"].append(found.associations.query("column != 'label'")["pvalue"])
+        cohorts = {level: of_sets(study[study.obs["level"] == level], "label", as_sets(found)) for level in "012"}
+        combined = covgenes.combine_studies({level: table.reset_index() for level, table in cohorts.items()})
+        pvalues["heterogeneity_pvalue"].append(combined["heterogeneity_pvalue"])
+    for name, parts in pvalues.items():
+        every = pd.concat(parts).dropna()
+        yield {"Test": f"`{name}`", "Tests": f"{len(every):,}", "% at 0.05": percent(every <= 0.05)}
+
+
+TABLES = {
+    "comparisons-cohorts": cohorts_and_columns,
+    "comparisons-interactions": interactions,
+    "comparisons-power": power,
+    "comparisons-contrasts": contrasts,
+}
 
 if __name__ == "__main__":
     main(TABLES, __doc__)

@@ -77,7 +77,7 @@ def _report_overlap(name: str, matched: Matched, ids: Names) -> None:
             f"Its members look like {examples(sorted(matched.absent))}; the features' ids like "
             f"{examples(sorted(ids.of_id))}. Human symbols, Ensembl gene ids, Entrez ids and UniProt accessions match "
             "one another, as do the ids of six model species. For other ids, give a probe map (annotation), or "
-            "choose its column with the members' kind of id (annotation_column), and check the organism (species)."
+            "choose its column with the members' kind of id (annotation_column), and check the organism."
         )
     else:
         return

@@ -51,7 +51,7 @@ def _presence(density_z: float | None) -> str:
     """Say so if a set is not clearly a module in a study."""
     if density_z is None or density_z > _CLEAR:
         return ""
-    return "no module here" if density_z < _ABSENT else "a weak module here"
+    return "no module" if density_z < _ABSENT else "weak module"
 
 
 def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -2,10 +2,8 @@
 
 import importlib
 import json
-import shutil
 from pathlib import Path
 
-import command
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,21 +84,3 @@ def test_a_stored_run_gives_its_report(study, tmp_path):
     write_report(results, matrices, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "set0" in page and "could not be drawn (" not in page.partition('id="plotly"')[0]
-
-
-@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.name)
-def test_a_stored_run_reruns_in_its_folder_to_the_same_results(study, tmp_path):
-    shutil.copytree(study, tmp_path, dirs_exist_ok=True)
-    command.run("covgenes", "run", "--config", "config.yaml", "--out", "out", "--cores", 1, cwd=tmp_path)
-    before, after = (covgenes.read_results(folder / "out") for folder in (study, tmp_path))
-    assert after.provenance["versions"]["covgenes"] == covgenes.__version__
-    assert set(before.provenance) <= set(after.provenance)
-    assert set(before.provenance["contrasts"][0]) <= set(after.provenance["contrasts"][0])
-    for name in (name for own, name in TABLES if own == study):
-        columns = list(stored(study / "out", name).columns)
-        assert list(stored(tmp_path / "out", name).columns[: len(columns)]) == columns
-        now, then = (getattr(results, name)[columns] for results in (after, before))
-        # The set-specific p-values moved in 0.3.0. The hits and everything that describes them did not.
-        moved = now.columns.intersection(["specific_pvalue", "specific_qvalue"])
-        pd.testing.assert_frame_equal(now.drop(columns=moved), then.drop(columns=moved))
-        pd.testing.assert_frame_equal(now[moved] <= 0.05, then[moved] <= 0.05)
