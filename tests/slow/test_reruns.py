@@ -55,7 +55,7 @@ def test_it_ends_by_saying_what_it_found(first):
     plan, _, findings = printed.partition("Work, in processor time")
     for part in ("01 (30), the reference, against 1 (34)", "1 too_small"):
         assert part in plan and part not in findings
-    assert "set0" in findings and str(out / layout.REPORT) in findings
+    assert f"\n1  {HOSTILE}" in findings and str(out / layout.REPORT) in findings
 
 
 def test_the_other_results(first):
@@ -82,7 +82,7 @@ def test_names_reach_neither_a_shell_nor_a_spreadsheet(first):
     out = first[1]
     assert not list(out.parents[1].rglob("pwned"))
     for name, content in command.tables(out).items():
-        assert b"'=1+1" in content or name in ("specific_drivers", "modules", "gene_tests")  # these are empty
+        assert b"'=1+1" in content or len(content.splitlines()) == 1  # a header alone
         assert b"\t=" not in content and b"\n=" not in content
 
 
@@ -137,7 +137,7 @@ def test_the_whole_matrix_is_tested_again_when_an_older_file_takes_its_place(tmp
         command.run(*words)
         expected = covgenes.screen(planted.study(seed), "group", max_permutations=500, rng=1)
         pd.testing.assert_frame_equal(covgenes.read_results(tmp_path).gene_sets, expected)
-    assert "The covariance of all 120 features" in (tmp_path / layout.REPORT).read_text("utf-8")
+    assert "all kept features were tested as one set" in (tmp_path / layout.REPORT).read_text("utf-8")
 
     resolved = (tmp_path / layout.RESOLVED_CONFIG).read_bytes()
     assert "rule test" in command.run(*words, "--seed", 7, "--", "--dry-run")
