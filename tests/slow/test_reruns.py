@@ -81,7 +81,7 @@ def test_every_export_is_written(first):
 def test_names_reach_neither_a_shell_nor_a_spreadsheet(first):
     out = first[1]
     assert not list(out.parents[1].rglob("pwned"))
-    for name, content in command.tables(out).items():
+    for content in command.tables(out).values():
         assert b"'=1+1" in content or len(content.splitlines()) == 1  # a header alone
         assert b"\t=" not in content and b"\n=" not in content
 
