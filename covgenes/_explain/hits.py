@@ -66,8 +66,9 @@ def with_cautions(prepared: AnnData, task: Task, table: pd.DataFrame) -> pd.Data
     marks["leans_on_filled"] = filled.leans(prepared, sets, []).set_axis(rows.index).astype(object)
     if "spread_ratio" in rows:
         marks["floored_share"] = pd.Series(floored_shares(prepared, sets), rows.index)[rows["spread_ratio"].notna()]
+    known = table.reindex(columns=list(marks))
     return table.assign(
-        **{name: table[name].combine_first(own) if name in table else own for name, own in marks.items()}
+        **{name: np.where(known[name].isna(), own.reindex(table.index), known[name]) for name, own in marks.items()}
     )
 
 
