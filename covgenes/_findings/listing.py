@@ -49,7 +49,9 @@ def tell_findings(
         first = hits.drop_duplicates("finding")
         first = first.assign(name=_names(seen, task, first))
         modules = sets[sets["is_module"]].head(_MOST_SCORED)
-        scored = pd.concat([modules.assign(part=_module_parts(seen, task, modules)), first]).drop_duplicates(SET_KEY)
+        both = modules.assign(part=_module_parts(seen, task, modules)), first
+        scored = pd.concat([table.dropna(axis="columns", how="all") for table in both if len(table)] or [first])
+        scored = scored.reindex(columns=both[0].columns.union(first.columns)).drop_duplicates(SET_KEY)
         found = _of_scores(seen, task, scored, first) if len(scored) else {}
     numbers = gene_sets[SET_KEY].merge(hits[[*SET_KEY, "finding", "kind"]], how="left").set_axis(gene_sets.index)
     return found | {"gene_sets": gene_sets.assign(finding=numbers["finding"], kind=numbers["kind"])}
