@@ -33,8 +33,10 @@ def align(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     groups = [group - np.median(group, axis=1, keepdims=True) for group in split(values, bounds)]
     limit = _huber_limit(np.hstack(groups))
     for group in groups:
+        highest = np.repeat(limit, group.shape[1], axis=1)  # NumPy clips far more slowly against a column
+        lowest = -highest
         for _ in range(_STEPS):
-            group -= np.clip(group, -limit, limit).mean(axis=1, keepdims=True)
+            group -= np.minimum(np.maximum(group, lowest), highest).mean(axis=1, keepdims=True)
     aligned = np.hstack(groups)
     return aligned - aligned.mean(axis=1, keepdims=True)
 

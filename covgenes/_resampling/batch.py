@@ -16,6 +16,7 @@ from covgenes._resampling.maximum import set_maxima
 from covgenes._resampling.traces import set_traces, with_offsets
 
 _CELLS_AT_ONCE = 200_000  # of a stack of relabelled matrices: few enough to stay in the processor's cache
+_N_TRIED = 20  # relabellings; the largest of so many maxima is about their 95th percentile
 _WIDEST, _FURTHEST = 1e3, 100  # a typical feature's spread, and a value in units of that
 
 
@@ -33,6 +34,16 @@ class Pool:
             values = (alignment.align if permuted else alignment.centre)(values, self.bounds)
         self.values = np.ascontiguousarray(values)
         self.shortfalls = np.ascontiguousarray(alignment.shortfalls(self.values, design) * permuted)
+        self._high_maxima: dict[bytes, float] = {}
+
+    def high_maxima(self, sets: Sequence[np.ndarray], least: np.ndarray) -> np.ndarray:
+        """Return each set's largest maximum in a few relabellings of two groups, or `least` if that is larger."""
+        if new := [place for place, members in enumerate(sets) if members.tobytes() not in self._high_maxima]:
+            orders, floors = self.design.orders(0, 1, _N_TRIED), np.repeat(least[new, None], _N_TRIED, axis=1)
+            found = set_maxima(self.standardized, [sets[place] for place in new], orders, self.bounds[1], 0, floors)
+            for place, highest in zip(new, np.maximum(found, floors).max(axis=1), strict=True):
+                self._high_maxima[sets[place].tobytes()] = highest
+        return np.array([self._high_maxima[members.tobytes()] for members in sets])
 
     @cached_property
     def centring(self) -> Centring:

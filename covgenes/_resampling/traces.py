@@ -84,7 +84,9 @@ def _all_traces(
         p = starts[index + 1] - starts[index] + n_offsets
         rows = space[:p]
         _fill_rows(values, shortfalls, own_bounds, members[starts[index] : starts[index + 1]], rows)
-        if not only_leaves_out and n_orders * p * (p + 48) < n * (p + 2 * (n_groups - 1) * n_orders):
+        # The scatter matrices gain nothing from single precision, where the Gram matrix's products do.
+        by_gram = n * (p + 2 * (n_groups - 1) * n_orders) * (values.itemsize / 8) ** 2
+        if not only_leaves_out and n_orders * p * (p + 48) < by_gram:
             _from_scatter(rows, orders, bounds, tables[index])
             continue
         np.dot(rows.T, rows, gram)

@@ -18,7 +18,7 @@ from covgenes.stats.whole_matrix import SPECIFIC
 
 
 def check_task(prepared: AnnData, task: Task) -> None:
-    seen, methods, unit = task.observations, task.tester.methods, task.study_design.units
+    seen, methods, unit = task.observations, task.permuting_methods, task.study_design.units
     check_sizes(prepared, seen, task.methods, task.testing.calibration)
     if task.testing.calibration == "asymptotic" and methods and seen.has_repeats:
         raise InputError(

@@ -43,7 +43,7 @@ def run_shard(
     progress: TextIO | None = None,
 ) -> Part:
     """Run one shard of round `number` (from 0), given the parts of all earlier rounds."""
-    tester, scores = task.tester, merge(task, earlier)
+    tester, scores = task.tester_for(number), merge(task, earlier)
     ends, goals = plan_round(task, scores, number)
     wanted = (ends > scores["drawn"]) | (number == 0)
     places = task.permuted[wanted[:, task.permuted].any(axis=0)]

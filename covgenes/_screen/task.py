@@ -56,6 +56,10 @@ class Task:
         defaults = for_modules * any(self.of_modules) + [chosen(None)[0].name] * (not all(self.of_modules))
         return chosen(self.testing.methods or defaults, weights=self.testing.weights)
 
+    @property
+    def permuting_methods(self) -> list[Method]:
+        return [method for method in self.methods if not method.whole_matrix]
+
     def takes(self, method: Method) -> np.ndarray:
         """Tell for each collection whether this method tests it."""
         return bool(self.testing.methods) | (np.array(self.of_modules) == method.is_for_modules)
@@ -63,7 +67,8 @@ class Task:
     @cached_property
     def permuted(self) -> np.ndarray:
         """The places of the sets that the `tester` is for."""
-        return np.flatnonzero(np.any([self.takes(method)[self.collections] for method in self.tester.methods], axis=0))
+        taken = [self.takes(method)[self.collections] for method in self.permuting_methods]
+        return np.flatnonzero(np.any(taken, axis=0))
 
     @property
     def takes_shortcuts(self) -> bool:
@@ -73,11 +78,18 @@ class Task:
     @cached_property
     def tester(self) -> Tester:
         """Return the tester of the methods that permute."""
-        methods, n_views = [method for method in self.methods if not method.whole_matrix], self.observations.n_views
-        if self.takes_shortcuts and self.design.is_even:
+        return self._tester(skips_maxima=self.design.is_even)
+
+    def tester_for(self, round_number: int) -> Tester:
+        """In any cohort, the first round may skip maxima: its estimates stand only beside a thousand sure hits."""
+        return self.tester if round_number else self._tester(skips_maxima=True)
+
+    def _tester(self, skips_maxima: bool) -> Tester:
+        methods = self.permuting_methods
+        if self.takes_shortcuts and skips_maxima:
             methods = [method.shortcut or method for method in methods]
         if self.observations.has_repeats:
-            methods = [for_subjects(method, n_views) for method in methods]
+            methods = [for_subjects(method, self.observations.n_views) for method in methods]
         return Tester(self.values, self.design, methods, self.testing.seed, constants.STOP_AFTER, self.takes_shortcuts)
 
     def pvalues(self, scores: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ _YU_LI_XUE = (
 GUMBEL_LOG_SCALE = np.log(8 * np.pi) / 2
 _LOG_TINY = -690.0  # keeps a cotangent finite
 _OUT_OF_REACH = 20  # above the expected maximum; by the limiting law, 1 permutation in 100,000 gets further
+_STRETCH = 4  # a tail that is too long at 1 in 20 is about this many times further off at 1 in 100,000
 _HIGH_MAXIMUM = 0.05  # as a p-value
 
 
@@ -59,19 +60,30 @@ def _log_pvalues(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
     return special.log_ndtr(-_frobenius(batch)), _gumbel_log_sf(_maximum(batch) - expected_maximum(batch.p))
 
 
-def _least_maximum_for_fisher(batch: Batch, statistic: np.ndarray) -> np.ndarray:
-    log_pvalue = np.clip(-statistic / 2 - special.log_ndtr(-_frobenius(batch)), _LOG_TINY, 0)
+def _maximum_at(batch: Batch, log_pvalue: np.ndarray) -> np.ndarray:
     return expected_maximum(batch.p) - 2 * (np.log(-np.log1p(-np.exp(log_pvalue))) + GUMBEL_LOG_SCALE)
+
+
+def _least_maximum_for_fisher(batch: Batch, statistic: np.ndarray) -> np.ndarray:
+    return _maximum_at(batch, np.clip(-statistic / 2 - special.log_ndtr(-_frobenius(batch)), _LOG_TINY, 0))
+
+
+def _excess_of_maxima(batch: Batch) -> np.ndarray | float:
+    """Return how far each set's high maxima lie above those of the limiting law, which holds for even groups."""
+    if batch.pool.design.is_even:
+        return 0.0
+    by_law = _maximum_at(batch, np.log(_HIGH_MAXIMUM))
+    return batch.pool.high_maxima(batch.sets, by_law[:, 0])[:, None] - by_law
 
 
 def _least_maximum_in_reach(batch: Batch, statistic: np.ndarray) -> np.ndarray:
     """A maximum that would have to be beyond all likelihood is not computed."""
-    least = _least_maximum_for_fisher(batch, statistic)
-    return np.where(least < expected_maximum(batch.p) + _OUT_OF_REACH, least, np.inf)
+    least, reach = _least_maximum_for_fisher(batch, statistic), _OUT_OF_REACH + _STRETCH * _excess_of_maxima(batch)
+    return np.where(least < expected_maximum(batch.p) + reach, least, np.inf)
 
 
 def _fisher_with_a_high_maximum(batch: Batch) -> np.ndarray:
-    return -2 * (special.log_ndtr(-_frobenius(batch)) + np.log(_HIGH_MAXIMUM))
+    return -2 * (special.log_ndtr(-_frobenius(batch)) + np.log(_HIGH_MAXIMUM)) + _excess_of_maxima(batch)
 
 
 def _smaller_pvalue(batch: Batch) -> np.ndarray:

@@ -48,20 +48,40 @@ def quick():
     return screen()
 
 
-def test_the_shortcut_counts_the_same_permutations():
-    task = task_of(cohort())
-    exact = task_of(cohort(), small_pvalues="count").tester
+@pytest.mark.parametrize(
+    ("sizes", "blocks"), [((110, 130), ()), ((15, 225), ()), ((110, 130), ["batch"])], ids=["even", "uneven", "blocks"]
+)
+def test_the_shortcut_counts_the_same_permutations(sizes, blocks):
+    task = task_of(cohort(sizes), blocks)
+    exact = task_of(cohort(sizes), blocks, small_pvalues="count").tester_for(0)
     counts = []
-    for tester in (task.tester, exact):
+    for tester in (task.tester_for(0), exact):
         scores = tester.observe(task.sets)
         tester.permute(task.sets, scores, scores["status"] == b"ok", 2_048)
         counts.append(scores[["used", "exceeded"]].tolist())
-    assert task.tester.methods[0].tail_statistic and not exact.takes_shortcuts and counts[0] == counts[1]
+    assert task.tester_for(0).methods[0].tail_statistic and not exact.methods[0].tail_statistic
+    assert counts[0] == counts[1]
 
 
-def test_it_is_not_taken_where_the_maximum_leaves_its_law():
+def test_later_rounds_take_it_only_where_the_maximum_keeps_its_law():
+    assert task_of(cohort()).tester_for(1).methods[0].tail_statistic
     for task in (task_of(cohort((50, 190))), task_of(cohort(), blocks=["batch"]), task_of(cohort((90, 90)))):
-        assert task.tester.methods[0].tail_statistic is None
+        assert task.tester_for(1).methods[0].tail_statistic is None
+
+
+def test_a_sets_high_maximum_is_the_largest_of_twenty_relabellings():
+    values, design = np.random.default_rng(0).standard_t(3, (30, 200)), Design.of([15, 185])
+    pool, sets = Pool(values, design, permuted=True), [np.arange(10), np.arange(5, 30)]
+    groups = [np.split(order, [15]) for order in design.orders(0, 1, 20)]
+    expected = [
+        max(
+            covgenes.cai_liu_xia(*(pool.values[members].T[rows] for rows in two), n_resamples=1).statistic
+            for two in groups
+        )
+        for members in sets
+    ]
+    assert pool.high_maxima(sets, np.array([0.0, 1e6])) == pytest.approx([expected[0], 1e6], rel=1e-4)
+    assert Pool(values, design, permuted=True).high_maxima(sets, np.zeros(2)) == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_value_that_dwarfs_the_others_keeps_double_precision():
