@@ -8,17 +8,16 @@ from covgenes._core.columns import TABLES
 from covgenes._export.spreadsheet import write_sheets
 from covgenes.results import Results, genes_of
 
-MOST_SHARES = 50_000  # with thousands of hits they would be most of the file, and of the time to write it
+MOST_DETAILS = 50_000  # rows; more would be most of the file, and of the time to write it
+_DETAILS = "gene_shares", "ties", "associations"
 _LAST_FORMAT_BEFORE_FINDINGS = 3
 
 
 def write_workbook(results: Results, path: Path) -> None:
     tables = {name: getattr(results, name) for name in TABLES} | {"genes": genes_of(results)}
     tables = {name: table for name, table in tables.items() if len(table) or not TABLES[name].is_optional}
-    notes = []
-    if len(results.gene_shares) > MOST_SHARES:
-        del tables["gene_shares"]
-        notes = [("gene_shares", None, f"Left out for its {len(results.gene_shares):,} rows; see gene_shares.tsv.")]
+    too_long = {name: len(tables.pop(name)) for name in _DETAILS if len(tables.get(name, ())) > MOST_DETAILS}
+    notes = [(name, None, f"Left out for its {count:,} rows; see {name}.tsv.") for name, count in too_long.items()]
     columns = [(name, column, _meaning(name, column)) for name, table in tables.items() for column in table]
     # The sheets of earlier releases keep their places, so the newer ones follow that of the columns.
     sheets = {

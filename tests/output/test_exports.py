@@ -66,7 +66,7 @@ def test_the_workbook_holds_the_tables_with_text_as_text(tmp_path):
 
 
 def test_the_workbook_says_when_it_leaves_the_shares_out(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_SHARES", 10)
+    monkeypatch.setattr(workbook, "MOST_DETAILS", 10)
     write_workbook(made_up.results(), tmp_path / "results.xlsx")
     sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None)
     assert "gene_shares" not in sheets and "see gene_shares.tsv" in sheets["columns"]["meaning"].iloc[-1]
