@@ -59,7 +59,7 @@ class ContrastRun:
     threads: int = 1
     progress: TextIO | None = None
     describes: bool = True
-    family: Sequence[Discovery] = ()  # of all the contrasts that share its modules, its own among them
+    family: Sequence[pd.DataFrame] = ()  # the modules of all the contrasts that share theirs, its own among them
 
     @cached_property
     def prepared(self) -> AnnData:
@@ -84,15 +84,14 @@ class ContrastRun:
         """Merge the modules of the contrasts that share one list."""
         if not self.family or "modules" not in self.discovery.tables:
             return self.discovery.tables.get("modules")
-        tables = [discovery.tables.get("modules", pd.DataFrame()) for discovery in self.family]
-        return shared_modules(tables).assign(contrast=record_of(self.prepared).name)
+        return shared_modules(self.family).assign(contrast=record_of(self.prepared).name)
 
     @cached_property
     def plan(self) -> Split:
         """Match the sets to the features, and choose the methods."""
         prepared, modules = self.prepared, self.modules
         with noting_warnings() as warnings:
-            plan = split(prepared, self.collections, self.analysis.testing, modules)
+            plan = split(prepared, self.collections, self.analysis.testing, modules, self.threads)
         record = replace(plan.record, shares_modules=modules is not None and len(self.family) > 1)
         return replace(plan, record=record.noting({**self.warnings_of_inputs, **warnings}))
 
@@ -127,7 +126,8 @@ class ContrastRun:
     def expected_seconds(self) -> list[float]:
         """Forecast the least and the most processor time. A long run's forecast takes a short trial."""
         finding = seconds_to_discover(*self.prepared.shape) * self._finds_modules
-        return [finding + seconds for seconds in forecast.expected_seconds(self.plan.task)]
+        besides = forecast.seconds_besides(*self.prepared.shape)
+        return [finding + besides + seconds for seconds in forecast.expected_seconds(self.plan.task)]
 
     @property
     def _finds_modules(self) -> bool:

@@ -171,7 +171,7 @@ def _read_scores(folder: Path, contrasts: Iterable[str]) -> dict[str, pd.DataFra
     scores = {}
     for contrast, name in layout.file_names(contrasts).items():
         if (path := folder / layout.SCORES / f"{name}.tsv").is_file():
-            table = pd.read_csv(path, sep="\t", dtype={0: str}, keep_default_na=False, **_EXACT_FLOATS)
+            table = pd.read_csv(path, sep="\t", dtype={0: str}, keep_default_na=False)  # short decimals read exactly
             ids, headings = (without_apostrophes(each) for each in (table.iloc[:, :1], table.columns.to_frame()))
             index = pd.Index(ids.iloc[:, 0], name=table.columns[0])
             scores[contrast] = table.iloc[:, 1:].set_axis(index).set_axis(list(headings.iloc[1:, 0]), axis="columns")

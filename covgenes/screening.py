@@ -14,6 +14,7 @@ from covgenes._core.storable import storable
 from covgenes._messages.in_python import in_words_of_screen
 from covgenes._pipeline import ContrastRun, gather
 from covgenes._prepare.arguments import GeneSets, Study, as_collections, as_study
+from covgenes._prepare.matrix import take_donors
 from covgenes._prepare.selection import with_levels
 from covgenes._tables.assembly import joined
 from covgenes.errors import InputError, TooLittleData, nearest, noting_warnings, warn
@@ -174,6 +175,8 @@ def screen(
     outcomes = [run.outcome for run in runs.values()]
     if not full:
         return storable(joined([outcome.tables for outcome in outcomes], "gene_sets"))
+    for run in runs.values():
+        take_donors(run.prepared)
     return replace(
         gather(outcomes, config, left_out, {}),
         matrices={name: run.prepared for name, run in runs.items()},
@@ -188,7 +191,7 @@ def _run(runs: dict[str, ContrastRun]) -> tuple[dict[str, ContrastRun], dict[str
     for stage in ("prepared", "discovery", "plan", "outcome"):
         for name, run in list(runs.items()):
             if stage == "plan" and run.analysis.family is not None:
-                run.family = [other.discovery for other in runs.values()]
+                run.family = [other.discovery.tables.get("modules", pd.DataFrame()) for other in runs.values()]
             try:
                 with in_words_of_screen(f"Contrast {name!r}: " if are_several else ""):
                     getattr(run, stage)

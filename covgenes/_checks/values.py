@@ -34,8 +34,8 @@ def proportions(samples: Samples) -> str | None:
     if samples.preprocessing.transform != "none" or np.nanmin(given) < 0:
         return None
     for whole in (1, 100):
-        is_skewed = np.median(sums) >= 0.8 * whole and np.nanmean(given) > 2 * np.nanmedian(given)
-        if np.allclose(sums, whole, rtol=0.005) or (is_skewed and sums.max() <= 1.01 * whole):
+        is_near = np.median(sums) >= 0.8 * whole and sums.max() <= 1.01 * whole
+        if np.allclose(sums, whole, rtol=0.005) or (is_near and np.nanmean(given) > 2 * np.nanmedian(given)):
             floor = given.min(where=given > 0, initial=whole) / 2
             return (
                 f"The values look like proportions: each sample's add up to {whole}. With no log, the few largest "

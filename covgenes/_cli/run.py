@@ -52,6 +52,8 @@ def _run(arguments: argparse.Namespace) -> int:
             print("The study is large, so its first jobs will check it, and not this node.", flush=True)
         else:
             config = checked(config, memory, 1 if arguments.slurm else cores or available_cores())
+        if not arguments.slurm:
+            options = launch.side_by_side(config, cores or available_cores()) + options
         if any(map(preflight.lacks_levels, config["contrasts"])):
             print("The first job reads it alone, to find the levels of the pairwise and split contrasts.", flush=True)
             whole = preflight.without_unknown_levels(config)

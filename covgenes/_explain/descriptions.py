@@ -37,7 +37,8 @@ def describe_sets(
     for pair in sorted({effect.pair for effect in found.values()}):
         alike = [place for place in places if found[place].pair == pair]
         x, y = (whole[k] for k in pair)
-        for place, top in zip(alike, find_drivers(x, y, [sets[place] for place in alike], variances), strict=True):
+        tops = find_drivers(x, y, [sets[place] for place in alike], variances, executor)
+        for place, top in zip(alike, tops, strict=True):
             effect, members = found[place], sets[place]
             described[place] = {
                 "group_1": names[pair[0]],

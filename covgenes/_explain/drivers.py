@@ -1,5 +1,6 @@
 """The feature pairs that differ most in each set."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,13 +22,15 @@ class Drivers:
     top_share: float  # of the squared differences' excess over their null mean of 1
 
 
-def find_drivers(x: np.ndarray, y: np.ndarray, sets: list[np.ndarray], variances: bool = True) -> list[Drivers]:
+def find_drivers(
+    x: np.ndarray, y: np.ndarray, sets: list[np.ndarray], variances: bool = True, executor: Executor | None = None
+) -> list[Drivers]:
     """Find the top pairs of sets of columns (each in rising order), in one pass over their union."""
     union = np.unique(np.concatenate(sets))
     members, starts = np.searchsorted(union, np.concatenate(sets)), np.cumsum([0, *map(len, sets)])
     totals, best = np.zeros(len(sets)), np.zeros((len(sets), N_DRIVERS))
     places = np.full((len(sets), N_DRIVERS, 2), -1)
-    for start, strip in standardized_differences(x[:, union], y[:, union]):
+    for start, strip in standardized_differences(x[:, union], y[:, union], executor=executor):
         if not variances:
             np.fill_diagonal(strip, 0)
         _collect(strip, start, members, starts, totals, best, places)

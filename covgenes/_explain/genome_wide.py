@@ -78,7 +78,7 @@ def describe(
         scores = (x.T @ loadings[:, listed]).T.astype(float) / len(x) ** 0.5
 
     table = phenotypes.iloc[samples]
-    columns = [columns_along(axis, design.labels, table, N_LISTED) for axis in scores]
+    columns = columns_along(scores, design.labels, table, N_LISTED)
     return {
         "n_features": len(values),
         "coupling": _rounded(np.sqrt(np.maximum(coupling, 0))),

@@ -22,10 +22,9 @@ def suspects(prepared: AnnData, sets: Sequence[np.ndarray]) -> pd.DataFrame:
     phenotypes = phenotypes_of(prepared)
     with serial_blas():
         genome = _axes(values[:: -(-len(values) // _MOST_FEATURES)], labels, _N_AXES)
-        scores = [_axes(values[members], labels, 1)[0] for members in sets]
+        scores = np.array([_axes(values[members], labels, 1)[0] for members in sets])
     follows = []
-    for score in scores:
-        columns = columns_along(score, labels, phenotypes, len(sets))
+    for score, columns in zip(scores, columns_along(scores, labels, phenotypes, len(sets)), strict=True):
         names = [column["name"] for column in columns if column["explained"] >= _OF_A_COLUMN]
         names += [f"principal component {k + 1}" for k in np.flatnonzero((genome @ score) ** 2 >= _OF_AN_AXIS)]
         follows.append(", ".join(names))

@@ -7,9 +7,9 @@ import numpy as np
 from covgenes._core.kinds import LESS_VARIABLE, MORE_VARIABLE, NOISIER, QUIETER, REWIRED
 from covgenes._findings.parts import Changed
 from covgenes._findings.standardised import Standardised
+from covgenes.stats.coupling._spread import LEAST_RELIABILITY
 
 _LEVEL = 0.05
-_LEAST_SHARED = 0.25  # of a score's variance, as in the test of spread
 _TINY = 1e-12
 
 
@@ -25,7 +25,7 @@ def shared_and_own(covariances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     k = covariances.shape[-1]
     of_score, of_member = covariances.mean(axis=(-2, -1)), np.einsum("...ii", covariances) / k
     own = (of_member - of_score) * k / max(k - 1, 1)
-    return np.maximum(of_score - own / k, _LEAST_SHARED * of_score) + _TINY, np.maximum(own, 0) + _TINY
+    return np.maximum(of_score - own / k, LEAST_RELIABILITY * of_score) + _TINY, np.maximum(own, 0) + _TINY
 
 
 def of_module(row: Any) -> Change:

@@ -45,13 +45,14 @@ def tell_findings(
     sets["is_typical"] = are_typical(sets, effects, bool(record.warnings_of_kind("differ_throughout")), fdr)
     with serial_blas():
         seen = Standardised(prepared)
-        hits = _merged(seen, _with_changes(seen, task, sets[sets["qvalue"] <= fdr]))
+        is_hit = sets["qvalue"] <= fdr
+        is_scored = sets["is_module"] & (sets["is_module"].cumsum() <= _MOST_SCORED)
+        sets["part"] = _module_parts(seen, task, sets[is_scored | (sets["is_module"] & is_hit)])
+        hits = _merged(seen, _with_changes(seen, task, sets[is_hit]))
         first = hits.drop_duplicates("finding")
         first = first.assign(name=_names(seen, task, first))
-        modules = sets[sets["is_module"]].head(_MOST_SCORED)
-        both = modules.assign(part=_module_parts(seen, task, modules)), first
-        scored = pd.concat([table.dropna(axis="columns", how="all") for table in both if len(table)] or [first])
-        scored = scored.reindex(columns=both[0].columns.union(first.columns)).drop_duplicates(SET_KEY)
+        sets.loc[first.index, "part"] = first["part"]
+        scored = sets.loc[sets.index[is_scored].append(first.index).unique()]
         found = _of_scores(seen, task, scored, first) if len(scored) else {}
     numbers = gene_sets[SET_KEY].merge(hits[[*SET_KEY, "finding", "kind"]], how="left").set_axis(gene_sets.index)
     return found | {"gene_sets": gene_sets.assign(finding=numbers["finding"], kind=numbers["kind"])}
@@ -72,10 +73,10 @@ def _with_changes(seen: Standardised, task: Task, hits: pd.DataFrame) -> pd.Data
     is_rewired &= listed["specific_pvalue"] <= listed["pvalue"]
     changes = [kinds.of_module(row) for row in modules.itertuples()]
     changes += [kinds.of_listed(seen, own, rewired) for own, rewired in zip(changed, is_rewired, strict=True)]
-    parts = [*_module_parts(seen, task, modules), *(own.part for own in changed)]
+    parts = [*modules["part"], *(own.part for own in changed)]
     index = modules.index.append(listed.index)
     described = pd.DataFrame(changes, index, kinds.Change._fields).assign(part=pd.Series(parts, index, object))
-    return hits.drop(columns="spread_ratio", errors="ignore").join(described)
+    return hits.drop(columns=["spread_ratio", "part"], errors="ignore").join(described)
 
 
 def _merged(seen: Standardised, hits: pd.DataFrame) -> pd.DataFrame:

@@ -29,7 +29,7 @@ class Standardised:
         self.rows = {name: np.flatnonzero(self.labels == k) for k, name in enumerate(self.record.groups)}
         values = np.asarray(prepared.X)
         self.means = np.array([values[rows].mean(axis=0) for rows in self.rows.values()])
-        self.z = (values - self.means[self.labels]).astype(np.float32)
+        self.z = (values - self.means[self.labels]).astype(np.float32, order="F")  # most uses take a few features
         scales = self.z.std(axis=0, dtype=float)
         self.scales = np.where(scales > 1e-10 * np.abs(self.means).max(axis=0), scales, np.inf)
         self.z /= self.scales

@@ -38,11 +38,14 @@ def enrichments(
     n_tried = np.nan_to_num(n_tried, nan=float(np.count_nonzero(set_sizes >= LEAST_SHARED)))
     in_sets = incidence(sets, n_features).T
     hubs = (incidence([members[:N_HUBS] for members in modules], n_features) @ in_sets).tocoo()
-    shares = (incidence(modules, n_features) @ in_sets)[hubs.row, hubs.col] if hubs.nnz else np.zeros(0)
+    overlaps = (incidence(modules, n_features) @ in_sets).sorted_indices()
+    shares = overlaps[hubs.row, hubs.col] if hubs.nnz else np.zeros(0)
     needed = _EASED[hubs.data.astype(int)] * least_shares[hubs.col] * sizes[hubs.row]
     pairs = pd.DataFrame({"place": hubs.col, "shares": shares.astype(int)}, hubs.row)
     pairs = pairs[shares >= np.maximum(LEAST_SHARED, needed)]
-    pvalues = hypergeom.sf(pairs["shares"] - 1, n_features, set_sizes[pairs["place"]], sizes[pairs.index])
+    counts = np.array([pairs["shares"], set_sizes[pairs["place"]], sizes[pairs.index]])
+    (n_shared, in_set, in_module), which = np.unique(counts, axis=1, return_inverse=True)  # most of them recur
+    pvalues = hypergeom.sf(n_shared - 1, n_features, in_set, in_module)[which.ravel()]
     pairs["pvalue"] = np.minimum(pvalues * n_tried[pairs["place"]], 1)
     pairs["doubt"] = merits[pairs["place"]] * np.log(np.maximum(pvalues, np.finfo(float).tiny))
     best = pairs[pairs["pvalue"] <= FDR].sort_values(["doubt", "place"]).groupby(level=0).head(1).drop(columns="doubt")

@@ -36,10 +36,12 @@ def nearest(
     product is made only once. Features of one gene are not each other's neighbours.
     """
     scales = [np.maximum(1 - np.square(axes).sum(axis=1), _ZERO) ** -0.5 for axes in removed]
+    of_gene = sparse.csr_array((np.ones(len(genes)), (np.arange(len(genes)), genes)))
+    are_same_gene = of_gene @ of_gene.T
 
     def of_strip(start: int) -> list[tuple[np.ndarray, np.ndarray]]:
         own, views = np.s_[start : start + _STRIP], []
-        products, same_gene = rows[own] @ rows.T, np.nonzero(genes[own, None] == genes)
+        products, same_gene = rows[own] @ rows.T, are_same_gene[own].nonzero()
         for axes, scale in zip(removed, scales, strict=True):
             correlations = axes[own] @ axes.T
             np.subtract(products, correlations, out=correlations)

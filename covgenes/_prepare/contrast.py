@@ -1,6 +1,7 @@
 """From a study to one contrast's filtered matrix."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -130,7 +131,9 @@ def _of_cells(study: AnnData, cells: Selection, contrast: Contrast, preprocessin
     features = _with_shifts(with_symbols(features, preprocessing.species), profiles, donors, columns)
     kept = features["column"][features["status"] == KEPT].to_numpy()
     own = [np.flatnonzero(places == donor) for donor in range(len(ids))]
-    parts = [single_cells.Donor.of(_sparse_rows(study, rows[at]), kept, of_cells[at], preprocessing) for at in own]
+    parts = [
+        single_cells.Donor.of(partial(_sparse_rows, study, rows[at]), kept, of_cells[at], preprocessing) for at in own
+    ]
     single_cells.standardize(parts)
 
     most = max(single_cells.LEAST_CELLS, min(_CELLS_SHOWN, _VALUES_SHOWN // len(kept)) // len(ids))
@@ -161,7 +164,9 @@ def _with_shifts(
 
 def _sparse_rows(study: AnnData, rows: np.ndarray) -> sparse.csr_matrix:
     values = study.X[rows]
-    return sparse.csr_matrix(values.astype(np.float32) if values.dtype == np.float16 else values)
+    values = sparse.csr_matrix(values.astype(np.float32) if values.dtype == np.float16 else values)
+    values.sum_duplicates()  # a file may hold one value as several entries
+    return values
 
 
 def _with_enough_cells(study: AnnData, cells: Selection, column: str, preprocessing: Preprocessing) -> Selection:

@@ -5,7 +5,8 @@
 `filled` says where. If counts were thinned, the layer `thinning` is what that adds to the values. Along a
 trait, the layer `trait` is its effect on the means, which has been removed.
 
-With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use all the cells.
+With `cells_by`, the rows are some of each donor's cells, centred within donors. The tests use all the cells, which
+the donors read on demand. No h5ad file can hold those readers, so `take_donors` removes them first.
 """
 
 import json
@@ -59,10 +60,18 @@ def set_record(prepared: AnnData, record: ContrastRecord) -> None:
 def set_donors(
     prepared: AnnData, table: pd.DataFrame, donors: Sequence[Donor], profiles: np.ndarray, cell_ids: np.ndarray
 ) -> None:
-    prepared.uns["cell_ids"] = cell_ids
     prepared.uns["donors"] = table.assign(effective_size=[donor.effective_size() for donor in donors])
     prepared.uns["donor_profiles"] = profiles.astype(np.float32)
-    prepared.uns["cells"] = {str(number): vars(donor) for number, donor in enumerate(donors)}
+    give_donors(prepared, donors, cell_ids)
+
+
+def give_donors(prepared: AnnData, donors: Sequence[Donor], cell_ids: np.ndarray) -> None:
+    prepared.uns |= {"cells": list(donors), "cell_ids": cell_ids}
+
+
+def take_donors(prepared: AnnData) -> tuple[list[Donor], np.ndarray]:
+    """Remove the donors and the ids of their cells, and return them."""
+    return prepared.uns.pop("cells", []), prepared.uns.pop("cell_ids", np.zeros(0, object))
 
 
 def record_of(prepared: AnnData) -> ContrastRecord:
@@ -105,8 +114,7 @@ def profiles_of(prepared: AnnData) -> Any:
 
 def donors_of(prepared: AnnData) -> list[Donor]:
     """Return each donor's cells. There are none, unless the contrast is of cells."""
-    stored = prepared.uns.get("cells", {})
-    return [Donor(**stored[str(number)]) for number in range(len(stored))]
+    return prepared.uns.get("cells", [])
 
 
 def cell_ids_of(prepared: AnnData) -> np.ndarray:

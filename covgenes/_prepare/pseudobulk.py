@@ -37,8 +37,8 @@ def sums(
     """The sum of each donor's rows of the study. A donor at a time, so that the study is never copied whole."""
     totals = []
     for donor in range(places.max() + 1):
-        cells = values[rows[places == donor]].astype(float)
+        cells = values[rows[places == donor]]
         if why_counts and ((cells.data if sparse.issparse(cells) else cells) < 0).any():  # a sum would hide it
             raise InputError(f"{why_counts}, but there are negative values. Set layer to the one with the raw counts.")
-        totals.append(np.asarray(cells.sum(axis=0)).ravel())
+        totals.append(np.ones(cells.shape[0]) @ cells)
     return np.vstack(totals)

@@ -15,16 +15,18 @@ _ZEROS_REMEDY = (
 
 
 def warn_if_not_log(values: np.ndarray) -> None:
-    are_small = np.nanquantile(values, 0.99) <= LARGEST_LOG and np.nanmax(values) < 1000
-    if not (np.nanmin(values) == 0 and _are_whole(values)):
-        _warn_of_outlying_zeros(values, lambda low: low if np.nanmin(values) == 0 and low < LARGEST_LOG else 0)
-    if are_small and not (np.nanmin(values) == 0 and np.nanmax(values) > 5 and _are_whole(values)):
+    lowest, highest = np.nanmin(values), np.nanmax(values)
+    are_counts = lowest >= 0 and _are_whole(values)
+    are_small = highest <= LARGEST_LOG or (highest < 1000 and np.nanquantile(values, 0.99) <= LARGEST_LOG)
+    if not (lowest == 0 and are_counts):
+        _warn_of_outlying_zeros(values, lambda low: low if lowest == 0 and low < LARGEST_LOG else 0)
+    if are_small and not (lowest == 0 and highest > 5 and are_counts):
         return
-    if np.nanmin(values) >= 0 and _are_whole(values):
+    if are_counts:
         warn("The values look like counts, not log values. Set transform to 'counts' (--transform counts).", "scale")
     else:
         warn(
-            f"The values reach {np.nanmax(values):,.0f}, so they do not look like log values. Set transform to "
+            f"The values reach {highest:,.0f}, so they do not look like log values. Set transform to "
             "'log2' for intensities, or 'counts' for estimated counts (--transform).",
             "scale",
         )
@@ -58,4 +60,4 @@ def _warn_of_outlying_zeros(values: np.ndarray, distance: Callable[[float], floa
 
 
 def _are_whole(values: np.ndarray) -> bool:
-    return np.array_equal(values, np.rint(values), equal_nan=True)
+    return all(np.array_equal(row, np.rint(row), equal_nan=True) for row in values)

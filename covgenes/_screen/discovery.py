@@ -39,7 +39,7 @@ def discover(
     seen = observe(prepared, [])
     check_sizes(prepared, seen, [COUPLING], "permutation")
     with serial_blas(), stage(progress, "Finding modules", lambda: seconds_to_discover(*prepared.shape) / threads):
-        comparing = coupled(seen)
+        comparing = coupled(seen, threads)
         genes = pd.factorize(gene_names(prepared.var))[0]
         filled = prepared.layers["filled"].mean(axis=0) if "filled" in prepared.layers else None
         found = finding.find(comparing.pooled, genes, testing.min_size, testing.max_size, threads, filled)

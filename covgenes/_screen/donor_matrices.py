@@ -1,12 +1,14 @@
 """The donors' covariance matrices in each set, reduced to the inner products between them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from covgenes._core.constants import FLOPS_PER_SECOND
 from covgenes._prepare.cells import Donor
-from covgenes._resampling.blas import serial_blas
+from covgenes._resampling.blas import serial_blas, worker_threads
 from covgenes._resampling.observations import Observations
 from covgenes.errors import InputError
 
@@ -15,6 +17,15 @@ _SIZES = np.array([2, 5, 10, 20, 40, 80, 160, 320, 640])
 _POOL = 2_000  # genes from which the random sets are drawn; the work grows with its square
 _VALUES_AT_ONCE = 50_000_000
 _MOST_VALUES = 200_000_000
+_FLOPS_PER_VALUE = 4_000  # to store, read and expand a count takes as long
+
+
+class _Strip(NamedTuple):
+    """The pairs of the first `n_rows` genes with all of them, and the places of the sets that they serve."""
+
+    genes: np.ndarray
+    n_rows: int
+    places: list[int]
 
 
 def check_size(n_donors: int, n_sets: int) -> None:
@@ -36,9 +47,10 @@ def random_sets(n_features: int, sets: Sequence[np.ndarray]) -> list[np.ndarray]
 
 
 def seconds_to_compute(seen: Observations) -> float:
-    assert seen.design.cells is not None
+    """Forecast the time on one core to read all the cells a few times, and to multiply their genes."""
+    n_cells = sum(donor.shape[0] for donor in seen.donors)
     n_pairs = _pairs_needed(seen.tested) + _pairs_needed(seen.random) / 2
-    return float(4 * seen.design.cells.sum() * n_pairs / FLOPS_PER_SECOND)
+    return float(n_cells * (_FLOPS_PER_VALUE * seen.n_features + 4 * n_pairs) / FLOPS_PER_SECOND)
 
 
 def _pairs_needed(sets: Sequence[np.ndarray]) -> float:
@@ -49,30 +61,55 @@ def _pairs_one_by_one(sets: Sequence[np.ndarray]) -> float:
     return sum((len(members) + 100) ** 2 for members in sets)  # taking a set out of the cells has a cost of its own
 
 
-def coordinates(donors: Sequence[Donor], tested: Sequence[np.ndarray], random: Sequence[np.ndarray]) -> np.ndarray:
+def coordinates(
+    donors: Sequence[Donor], tested: Sequence[np.ndarray], random: Sequence[np.ndarray], threads: int = 1
+) -> np.ndarray:
     """Return a square block for each set, whose columns have the same inner products as the donors' matrices."""
     with serial_blas():
-        products = np.concatenate([inner_products(donors, tested, float), inner_products(donors, random, np.float32)])
-        lengths, axes = np.linalg.eigh(products)
+        products = [inner_products(donors, tested, float, threads), inner_products(donors, random, np.float32, threads)]
+        lengths, axes = np.linalg.eigh(np.concatenate(products))
     return (axes.mT * np.sqrt(np.maximum(lengths, 0))[..., None]).reshape(-1, len(donors))
 
 
-def inner_products(donors: Sequence[Donor], sets: Sequence[np.ndarray], precision: type) -> np.ndarray:
+def inner_products(
+    donors: Sequence[Donor], sets: Sequence[np.ndarray], precision: type, threads: int = 1
+) -> np.ndarray:
     """Return sets x donors x donors: the sum, over a set's pairs of genes, of two donors' covariances multiplied."""
-    union = np.unique(np.concatenate(sets))
-    if len(sets) > 1 and _pairs_one_by_one(sets) < len(union) ** 2 / 2:
-        return np.concatenate([inner_products(donors, [members], precision) for members in sets])
-    places = [np.searchsorted(union, members) for members in sets]
     products = np.zeros((len(sets), len(donors), len(donors)))
-    step = max(1, _VALUES_AT_ONCE // (len(donors) * len(union)))
-    for start in range(0, len(union), step):
-        genes = union[start:]
-        strip: np.ndarray = np.empty((len(donors), min(step, len(genes)), len(genes)), precision)
-        for number, donor in enumerate(donors):
-            strip[number] = donor.covariances(genes, strip.shape[1], precision)
-        for total, members in zip(products, places, strict=True):
-            later = members[members >= start] - start
-            first, second = np.triu_indices(int(np.count_nonzero(later < step)), 1, len(later))
-            entries = strip.reshape(len(donors), -1).take(later[first] * len(genes) + later[second], axis=1)
-            total += entries @ entries.T
+    with worker_threads(threads) as executor:
+        for lot in _lots(_strips(sets, len(donors)), len(donors)):
+            shapes = [(strip.genes, strip.n_rows) for strip in lot]
+            found = executor.map(partial(Donor.covariances, strips=shapes, precision=precision), donors)
+            for (genes, n_rows, places), matrices in zip(lot, zip(*found, strict=True), strict=True):
+                covariances = np.reshape(matrices, (len(donors), -1))
+                for place in places:
+                    later = np.searchsorted(genes, sets[place][sets[place] >= genes[0]])
+                    first, second = np.triu_indices(int(np.count_nonzero(later < n_rows)), 1, len(later))
+                    entries = covariances.take(later[first] * len(genes) + later[second], axis=1)
+                    products[place] += entries @ entries.T
     return products
+
+
+def _strips(sets: Sequence[np.ndarray], n_donors: int) -> Iterator[_Strip]:
+    """Cut the pairs of each set into strips, or those of the sets' union if they are fewer."""
+    union = np.unique(np.concatenate(sets))
+    is_one_by_one = _pairs_one_by_one(sets) < len(union) ** 2 / 2
+    blocks = [(members, [place]) for place, members in enumerate(sets)]
+    for genes, places in blocks if is_one_by_one else [(union, list(range(len(sets))))]:
+        step = max(1, _VALUES_AT_ONCE // (n_donors * len(genes)))
+        for start in range(0, len(genes), step):
+            yield _Strip(genes[start:], min(step, len(genes) - start), places)
+
+
+def _lots(strips: Iterable[_Strip], n_donors: int) -> Iterator[list[_Strip]]:
+    """Gather as many strips as the memory allows, since each lot reads all the cells."""
+    lot: list[_Strip] = []
+    room = _VALUES_AT_ONCE
+    for strip in strips:
+        size = n_donors * strip.n_rows * len(strip.genes)
+        if lot and size > room:
+            yield lot
+            lot, room = [], _VALUES_AT_ONCE
+        lot.append(strip)
+        room -= size
+    yield lot

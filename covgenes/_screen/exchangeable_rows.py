@@ -19,7 +19,7 @@ from covgenes._resampling.uncorrelated import uncorrelated_rows
 from covgenes._screen import donor_matrices
 
 
-def observe(prepared: AnnData, sets: Sequence[np.ndarray]) -> Observations:
+def observe(prepared: AnnData, sets: Sequence[np.ndarray], threads: int = 1) -> Observations:
     record, table, covariates = record_of(prepared), units_of(prepared), covariates_of(prepared)
     n_groups = len(record.groups)
     if record.design.of_cells:
@@ -30,7 +30,7 @@ def observe(prepared: AnnData, sets: Sequence[np.ndarray]) -> Observations:
         )
         donors, random = donors_of(prepared), donor_matrices.random_sets(prepared.n_vars, sets) if sets else []
         donor_matrices.check_size(len(donors), len(sets) + len(random))
-        compute = partial(donor_matrices.coordinates, donors, sets, random)
+        compute = partial(donor_matrices.coordinates, donors, sets, random, threads)
         return Observations(design, _names(table, design), prepared.n_vars, compute, 1, sets, random, donors)
 
     table, samples = replicates(table)

@@ -17,6 +17,7 @@ _STRAGGLERS = 3
 _WORTH_A_TRIAL = 300  # seconds
 _SETS_TRIED, _PERMUTATIONS_TRIED, _TRIAL_SECONDS = 64, 256, 3.0
 _MARGINS = np.array([0.7, 1.5])
+_SECONDS_TO_DRAW, _FLOPS_PER_VALUE = 12, 150_000
 _FEATURES_FOR_A_SET = 50  # in describing; a set costs that many features more than it has
 
 
@@ -35,6 +36,11 @@ def expected_seconds(task: Task) -> tuple[float, float]:
     else:
         most += seconds_to_describe(task, task.permuted)
     return least + seconds_for_specific(task), most + seconds_for_specific(task)
+
+
+def seconds_besides(n_rows: int, n_features: int) -> float:
+    """Forecast the time for what does not depend on the sets: the views of the whole matrix, tables and figures."""
+    return _SECONDS_TO_DRAW + _FLOPS_PER_VALUE * n_rows * n_features / constants.FLOPS_PER_SECOND
 
 
 def seconds_to_describe(task: Task, places: np.ndarray) -> float:

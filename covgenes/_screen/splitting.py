@@ -44,7 +44,11 @@ class Split:
 
 
 def split(
-    prepared: AnnData, collections: Sequence[Collection], testing: Testing, modules: pd.DataFrame | None = None
+    prepared: AnnData,
+    collections: Sequence[Collection],
+    testing: Testing,
+    modules: pd.DataFrame | None = None,
+    threads: int = 1,
 ) -> Split:
     """Match the sets to the features. With no collection, the whole matrix is one set.
 
@@ -86,7 +90,7 @@ def split(
     _report_losses(table)
     copies = np.bincount(table["tested"][table["tested"] >= 0])
     of_modules = [collection.is_of_modules for collection, _ in matches]
-    seen = replace(observe(prepared, sets), signs=_signs(prepared, modules))
+    seen = replace(observe(prepared, sets, threads), signs=_signs(prepared, modules))
     task = Task(seen, sets, np.array([n for n, _ in places]), copies, testing, of_modules)
     check_task(prepared, task)
     own = {
@@ -127,11 +131,12 @@ def _completed(prepared: AnnData, task: Task, collections: dict[str, CollectionR
 def _of_modules(prepared: AnnData, modules: pd.DataFrame | None, min_size: int) -> tuple[Collection, Matched]:
     if modules is None:
         modules = pd.DataFrame({"set_id": module_id([]), "set_name": "", "feature": prepared.var_names[:min_size]})
-    parts = modules.assign(column=prepared.var_names.get_indexer(modules["feature"]))
-    by_module = dict(list(parts.groupby(["set_id", "set_name"], sort=False)["column"]))
-    columns = [np.sort(own[own >= 0].to_numpy()) for own in by_module.values()]
-    sets = [GeneSet(set_id, name, ()) for set_id, name in by_module]
-    return Collection(MODULES, sets), Matched(columns, np.array(list(map(len, by_module.values()))), 1.0)
+    named, rows = modules.drop_duplicates("set_id"), modules.groupby("set_id").indices
+    places = prepared.var_names.get_indexer(modules["feature"])
+    members = [places[rows[set_id]] for set_id in named["set_id"]]
+    sets = [GeneSet(set_id, name, ()) for set_id, name in zip(named["set_id"], named["set_name"], strict=True)]
+    columns = [np.sort(own[own >= 0]) for own in members]
+    return Collection(MODULES, sets), Matched(columns, np.array(list(map(len, members))), 1.0)
 
 
 def _signs(prepared: AnnData, modules: pd.DataFrame | None) -> dict[bytes, np.ndarray]:
@@ -143,7 +148,8 @@ def _signs(prepared: AnnData, modules: pd.DataFrame | None) -> dict[bytes, np.nd
         .query("column >= 0")
         .sort_values("column")
     )
-    return {own["column"].to_numpy().tobytes(): own["sign"].to_numpy(float) for _, own in members.groupby("set_id")}
+    columns, signs = members["column"].to_numpy(), members["sign"].to_numpy(float)
+    return {columns[rows].tobytes(): signs[rows] for rows in members.groupby("set_id").indices.values()}
 
 
 def _status(n_features: int, n_in_study: int, least: int, testing: Testing) -> str:

@@ -39,6 +39,12 @@ def local_arguments(cores: int | None) -> list[str]:
     return ["--cores", str(cores or "all")]
 
 
+def side_by_side(config: Config, cores: int) -> list[str]:
+    """Much of finding modules and of describing hits keeps to one core, so on one machine the contrasts share them."""
+    threads = min(-(-cores // len(config.comparisons())), config["threads"])
+    return ["--set-threads", f"modules={threads}", f"adjust={threads}"]
+
+
 def slurm_arguments(cores_per_job: int | None, dry: bool) -> list[str]:
     if not dry and not shutil.which("sbatch"):
         raise InputError(

@@ -14,19 +14,22 @@ class Memory:
     """Keeps the last result of each name, for as long as its settings and the files that they name stay the same."""
 
     def __init__(self) -> None:
-        self._kept: dict[str, tuple[str, Any, dict[str, str]]] = {}
+        self._kept: dict[str, dict[str, tuple[Any, dict[str, str]]]] = {}
 
-    def once(self, name: str, settings: Mapping[str, Any], compute: Callable[[], _Result]) -> _Result:
+    def once(
+        self, name: str, settings: Mapping[str, Any], compute: Callable[[], _Result], keeps_earlier: bool = False
+    ) -> _Result:
         """`settings` are all that the result depends on. Its warnings are given each time."""
         key = json.dumps({setting: _state(value) for setting, value in settings.items()}, sort_keys=True)
-        if name in self._kept and self._kept[name][0] == key:
-            _, result, warnings = self._kept[name]
+        if key in self._kept.get(name, ()):
+            result, warnings = self._kept[name][key]
             warn_again(warnings)
             return result
-        self.forget(name)
+        if not keeps_earlier:
+            self.forget(name)
         with noting_warnings() as warnings:
             result = compute()
-        self._kept[name] = key, result, warnings
+        self._kept.setdefault(name, {})[key] = result, warnings
         return result
 
     def forget(self, *names: str) -> None:

@@ -17,6 +17,8 @@ from covgenes.io import load_study, read_collections
 from covgenes.methods import check_names
 from covgenes.settings import Contrast
 
+_VALUES_KEPT = 100_000_000  # in the prepared matrices of all contrasts; beyond that only the last is kept
+
 
 def check_methods(config: Config) -> None:
     for entry in (config.values, *config["contrasts"]):
@@ -60,9 +62,10 @@ def check(config: Config, memory: Memory) -> tuple[Config, list[Planned], dict[s
         study = memory.once("study", config.study(), lambda: load_study(**config.study(), check=check_sizes))
         collections = memory.once("collections", config.gene_sets(), lambda: read_collections(**config.gene_sets()))
     config, plans, reasons = with_all_levels(config, study), [], {}
+    all_fit = len(config.comparisons()) * study.n_obs * study.n_vars <= _VALUES_KEPT
     for analysis in config.comparisons():
         try:
-            plans.append(_planned(ContrastRun(analysis, study, collections, of_inputs), config, memory))
+            plans.append(_planned(ContrastRun(analysis, study, collections, of_inputs), config, memory, all_fit))
         except TooLittleData as error:
             reasons[analysis.contrast.name] = str(error)
         except InputError as error:
@@ -71,10 +74,10 @@ def check(config: Config, memory: Memory) -> tuple[Config, list[Planned], dict[s
     return config, plans, reasons
 
 
-def _planned(run: ContrastRun, config: Config, memory: Memory) -> Planned:
+def _planned(run: ContrastRun, config: Config, memory: Memory, keeps_all: bool) -> Planned:
     """Plan without the modules, which take long to find. The memory spares the run's jobs this work."""
     settings, run.discovery = config.study() | run.analysis.pick("contrast", "preprocessing"), Discovery({}, {})
-    run.prepared = memory.once("prepared", settings, lambda: run.prepared)
+    run.prepared = memory.once("prepared", settings, lambda: run.prepared, keeps_all)
     settings |= config.gene_sets() | run.analysis.pick("testing")
     run.plan = memory.once("plan", settings | {"modules": []}, lambda: run.plan)
     return Planned(run.plan.record, memory.once(f"forecast of {run.plan.record.name}", settings, run.expected_seconds))

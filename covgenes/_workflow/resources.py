@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 MAX_MINUTES = 24 * 60  # many partitions refuse more
 _PYTHON_MB = 600
 _KB_PER_SAMPLE = 3  # its phenotypes, as text
+_KB_PER_CELL = 0.3  # its id, depth and covariates
 _CELLS_MB = 800  # the blocks in which cells are worked through
 _NAMING_MB = 400  # the built-in collections
 _MANY_DONORS, _MANY_SETS = 1_000, 10_000  # where the true numbers are not known yet
@@ -67,17 +68,17 @@ def memory_to_filter(contrasts: Mapping[str, "Analysis"]) -> Callable[..., int]:
     return memory
 
 
-def memory_to_split(wildcards: Any, input: Any, attempt: int) -> int:
+def memory_to_split(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """Annotation files are streamed, and so count only up to a point. Each set has a matrix of donors x donors."""
     text_mb, n_donors = sum(size_of(file).text_mb for file in input.gene_sets), len(cells_of_donors(input.filtered))
-    donors_mb = _CELLS_MB + 4 * 8 * min(_MANY_SETS * n_donors**2, constants.MAX_CELLS) / 1e6 if n_donors else 0
+    donors_mb = _cells_mb(input, threads) + 4 * 8 * min(_MANY_SETS * n_donors**2, constants.MAX_CELLS) / 1e6
     return _memory(attempt, 5 * Path(input.filtered).stat().st_size / 1e6 + 20 * min(text_mb, 200) + donors_mb)
 
 
 def memory_for_modules(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """Each thread holds a few strips of correlations, of 256 features with all the others."""
     strips_mb = threads * 5e-3 * size_of(input.filtered).shape[1]
-    return memory_to_split(wildcards, input, attempt) + round(attempt * (_NAMING_MB + strips_mb))
+    return memory_to_split(wildcards, input, threads, attempt) + round(attempt * (_NAMING_MB + strips_mb))
 
 
 def memory_to_compile(wildcards: Any, attempt: int) -> int:
@@ -93,7 +94,7 @@ def memory_to_test(wildcards: Any, input: Any, threads: int, attempt: int) -> in
 def memory_to_adjust(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
     """It also holds the filtered matrix and, if every set is a hit, a row for each member of each."""
     more_mb = _plan(input)["workload"]["n_members"] * 1e-3 + 4 * Path(input.filtered).stat().st_size / 1e6
-    return memory_to_test(wildcards, input, threads, attempt) + round(attempt * more_mb)
+    return memory_to_test(wildcards, input, threads, attempt) + round(attempt * (more_mb + _cells_mb(input, threads)))
 
 
 def memory_for_results(wildcards: Any, input: Any, attempt: int) -> int:
@@ -135,6 +136,14 @@ def minutes_to_adjust(wildcards: Any, input: Any, threads: int, attempt: int) ->
     work = _plan(input)["workload"]
     seconds = (work["n_samples"] + _RETESTS) * work["seconds_per_permutation"] + work["background_seconds"]
     return _minutes(attempt, 2 * seconds / min(threads, 2))
+
+
+def _cells_mb(input: Any, threads: int) -> float:
+    """Each thread holds a few copies of one donor's cells."""
+    if not (counts := cells_of_donors(input.filtered)):
+        return 0
+    largest_mb = Path(input.cells).stat().st_size / 1e6 * max(counts) / sum(counts)
+    return _CELLS_MB + _KB_PER_CELL * sum(counts) / 1e3 + 3 * threads * largest_mb
 
 
 def _plan(input: Any) -> dict[str, Any]:

@@ -48,16 +48,17 @@ def load(job: Job, checksums: list[list[str]], **arguments: Any) -> None:
 
 def filter_(job: Job, contrast: dict[str, Any], preprocessing: dict[str, Any]) -> None:
     from covgenes._pipeline import ContrastRun
-    from covgenes.io import open_study, save_study
+    from covgenes._workflow.stage_files import origin_of, save_prepared
+    from covgenes.io import open_study
 
-    study = open_study(job.input.study)
-    origin = json.loads(study.uns["origin"])
+    origin = origin_of(job.input.study)
+    study = job.memory.once("study", origin["settings"], lambda: open_study(job.input.study))
     origin["settings"] |= {"contrast": contrast, "preprocessing": preprocessing}
     analysis = Analysis(Contrast(**contrast), Preprocessing(**preprocessing), Testing())
     run = ContrastRun(analysis, study, warnings_of_inputs=origin.pop("warnings"))
     prepared = job.memory.once("prepared", origin["settings"], lambda: run.prepared)
     prepared.uns["origin"] = json.dumps(origin)
-    save_study(prepared, job.output.filtered)
+    save_prepared(prepared, job.output.filtered, job.output.cells)
 
 
 def modules(job: Job, limits: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
@@ -69,11 +70,11 @@ def modules(job: Job, limits: dict[str, Any], checksums: list[list[str]], **argu
 
 def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **arguments: Any) -> None:
     from covgenes._workflow.resources import workload
-    from covgenes._workflow.stage_files import open_discoveries, save_plan
+    from covgenes._workflow.stage_files import open_discovery, open_family, save_modules, save_plan
 
     run, origin = _resumed(job, Testing(**testing), arguments)
     settings = origin["settings"] | arguments | {"testing": testing}
-    run.discovery, run.family = open_discoveries(job.input.found, job.input.family)
+    run.discovery, run.family = open_discovery(job.input.found), open_family(job.input.family)
     run.plan = job.memory.once("plan", settings | {"modules": list(map(str, job.input.found))}, lambda: run.plan)
     more = {
         "expected_seconds": job.memory.once(f"forecast of {run.plan.record.name}", settings, run.expected_seconds),
@@ -81,6 +82,7 @@ def split(job: Job, testing: dict[str, Any], checksums: list[list[str]], **argum
         "workload": workload(run.plan.task),
     }
     save_plan(run.plan, more, job.output.task, job.output.sets, job.output.plan)
+    save_modules(run.modules, job.output.modules)
 
 
 def announce(job: Job, names: list[str]) -> None:
@@ -112,10 +114,10 @@ def test(job: Job, number: int, shard: int, n_shards: int) -> None:
 
 def adjust(job: Job, fdr: float) -> None:
     from covgenes._screen.rounds import open_part
-    from covgenes._workflow.stage_files import open_discoveries, open_plan, save_outcome
+    from covgenes._workflow.stage_files import open_discovery, open_modules, open_plan, save_outcome
 
     run, _ = _resumed(job, Testing())
-    run.fdr, (run.discovery, run.family) = fdr, open_discoveries(job.input.found, job.input.family)
+    run.fdr, run.discovery, run.modules = fdr, open_discovery(job.input.found), open_modules(job.input.modules)
     run.plan = open_plan(run.prepared, job.input.task, job.input.sets, job.input.plan)
     run.permutations = list(map(open_part, job.input.scores))
     save_outcome(run.outcome, job.output.tables)
@@ -168,9 +170,10 @@ def _resumed(
 ) -> tuple["ContrastRun", dict[str, Any]]:
     """Return the contrast's run from its filtered matrix on, and the checksums and settings that made that matrix."""
     from covgenes._pipeline import ContrastRun
-    from covgenes.io import open_study, read_collections
+    from covgenes._workflow.stage_files import open_prepared
+    from covgenes.io import read_collections
 
-    prepared = open_study(job.input.filtered)
+    prepared = open_prepared(job.input.filtered, job.input.cells)
     origin = json.loads(prepared.uns["origin"])
     contrast, preprocessing = (origin["settings"][part] for part in ("contrast", "preprocessing"))
     analysis = Analysis(Contrast(**contrast), Preprocessing(**preprocessing), testing)

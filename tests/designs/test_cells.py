@@ -37,15 +37,18 @@ def donors(n=16, n_genes=240):
 
 def donor_of(values, settings, covariates=None):
     covariates = np.zeros((len(values), 0)) if covariates is None else covariates
-    return cells.Donor.of(sparse.csr_matrix(values), np.arange(values.shape[1]), covariates, settings)
+    return cells.Donor.of(lambda: sparse.csr_matrix(values), np.arange(values.shape[1]), covariates, settings)
 
 
+@pytest.mark.parametrize("own_pairs", [0, 10**6], ids=["set by set", "together"])
 @pytest.mark.parametrize("at_once", [10**6, 150], ids=["one strip", "several strips"])
-def test_inner_products_are_those_of_the_covariance_matrices(at_once, monkeypatch):
+def test_inner_products_are_those_of_the_covariance_matrices(at_once, own_pairs, monkeypatch):
     monkeypatch.setattr(donor_matrices, "_VALUES_AT_ONCE", at_once)
+    monkeypatch.setattr(donor_matrices, "_pairs_one_by_one", lambda sets: own_pairs)
+    monkeypatch.setattr(cells, "_CELLS_AT_ONCE", 16)
     rng, sets = np.random.default_rng(0), [np.arange(10), np.array([1, 4, 7, 11])]
     values = [5 + rng.normal(size=(n, 12)) @ rng.normal(size=(12, 12)) for n in (20, 35, 50)]
-    found = donor_matrices.inner_products([donor_of(each, Preprocessing()) for each in values], sets, float)
+    found = donor_matrices.inner_products([donor_of(each, Preprocessing()) for each in values], sets, float, 2)
     for products, members in zip(found, sets, strict=True):
         pairs = np.array([np.cov(each[:, members].T)[np.triu_indices(len(members), 1)] for each in values])
         np.testing.assert_allclose(products, pairs @ pairs.T, rtol=1e-4)
@@ -58,7 +61,7 @@ def test_counts_give_the_covariance_of_the_true_rates_at_any_depth(depth):
     rates[:, :2] *= rng.gamma(5, 0.2, (60_000, 1))
     rates /= rates.sum(axis=1, keepdims=True)
     counts = rng.multinomial(1 + rng.poisson(depth * rng.lognormal(0, 0.4, 60_000)), rates)
-    found, apart = donor_of(counts, COUNTS).covariances(np.arange(6), 6, float), ~np.eye(6, dtype=bool)
+    found, apart = donor_of(counts, COUNTS).covariances([(np.arange(6), 6)], float)[0], ~np.eye(6, dtype=bool)
     np.testing.assert_allclose(found[apart], np.cov((rates / rates.mean(axis=0)).T)[apart], atol=0.015)
 
 
@@ -66,7 +69,8 @@ def test_a_covariate_of_cells_is_removed_within_the_donor():
     rng = np.random.default_rng(0)
     cycle, noise = rng.normal(size=(50, 1)), rng.normal(size=(50, 4))
     plain, moved = (
-        donor_of(x, Preprocessing(), cycle).covariances(np.arange(4), 4, float) for x in (noise, noise + 3 * cycle)
+        donor_of(x, Preprocessing(), cycle).covariances([(np.arange(4), 4)], float)[0]
+        for x in (noise, noise + 3 * cycle)
     )
     np.testing.assert_allclose(moved, plain, atol=1e-5)
 
@@ -125,6 +129,23 @@ def test_a_donor_with_a_handful_of_cells_is_left_out():
 def test_what_is_refused(settings, message):
     with pytest.raises(InputError, match=message):
         covgenes.screen(donors(), "group", planted.SETS, **QUICK | settings)
+
+
+def test_a_count_that_is_stored_as_two_entries_gives_the_same_result():
+    whole, halved = donors(n_genes=30), donors(n_genes=30)
+    x, sets = whole.X, {"set0": list(whole.var_names[:12])}
+    parts = np.c_[x.data // 2, x.data - x.data // 2].ravel()
+    halved.X = sparse.csr_matrix((parts, x.indices.repeat(2), 2 * x.indptr), x.shape)
+    pd.testing.assert_frame_equal(*(covgenes.screen(each, "group", sets, **QUICK) for each in (whole, halved)))
+
+
+def test_the_matrix_of_a_screen_can_be_saved_and_does_not_hold_every_cell(tmp_path):
+    adata = donors(n_genes=30)
+    (matrix,) = covgenes.screen(
+        adata, "group", {"set0": list(adata.var_names[:12])}, full=True, **QUICK
+    ).matrices.values()
+    matrix.write_h5ad(tmp_path / "matrix.h5ad")
+    assert "cells" not in matrix.uns and len(matrix.uns["donors"]) == 16
 
 
 def test_half_precision_gives_the_same_result():

@@ -1,5 +1,7 @@
 """Each statistic of `coupling` against a formula that leaves every subject out in turn."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import sparse, stats
@@ -99,7 +101,8 @@ def test_donors_are_compared_by_their_own_mean_covariances():
     rng = np.random.default_rng(0)
     cells = [factored(rng, 50, strength) for strength in [0.5] * 4 + [1.0] * 4]
     donors = [
-        Donor.of(sparse.csr_matrix(own), np.arange(6), np.zeros((50, 0)), covgenes.Preprocessing()) for own in cells
+        Donor.of(partial(sparse.csr_matrix, own), np.arange(6), np.zeros((50, 0)), covgenes.Preprocessing())
+        for own in cells
     ]
     design = Design([4, 4], np.zeros(8, int), cells=np.full(8, 50.0))
     found = Donors(donors, design).of_sets([np.arange(6)])

@@ -20,3 +20,13 @@ def test_a_file_is_read_once_with_its_warnings_and_again_when_it_changes(tmp_pat
     assert [read(settings), read(settings)] == [1, 1]
     os.utime(settings["expression"], (0, 0))
     assert [read(settings), read(settings | {"layer": "counts"})] == [2, 3]
+
+
+def test_several_contrasts_can_be_kept():
+    memory, computed = Memory(), count(1)
+
+    def prepare(name, keeps_earlier):
+        return memory.once("prepared", {"contrast": name}, lambda: next(computed), keeps_earlier)
+
+    assert [prepare(name, True) for name in "abab"] == [1, 2, 1, 2]
+    assert [prepare(name, False) for name in "acb"] == [1, 3, 4]

@@ -105,6 +105,11 @@ def family_modules(wildcards):
     return expand(FOUND, contrast=kin) if CONFIG.finds_modules else []
 
 
+def threads_to_split(wildcards):
+    """With cells, the step multiplies the genes of each donor."""
+    return CONFIG["threads"] if CONTRASTS[wildcards.contrast].contrast.cells_by else 1
+
+
 def each_contrast(name):
     return expand("work/contrasts/{contrast}/{name}", contrast=CONTRASTS, name=name)
 

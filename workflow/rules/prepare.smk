@@ -26,9 +26,10 @@ rule filter:
         study="work/study.h5ad",
     output:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
+        cells="work/contrasts/{contrast}/cells.h5",
     log:
         "logs/{contrast}/filter.log",
-    priority: 1
+    priority: 3  # while `covgenes run` still holds what its check has prepared
     conda:
         "../envs/covgenes.yaml"
     threads: 1
@@ -46,12 +47,13 @@ rule modules:
     """Find a contrast's modules, name them, and test each feature against its partners."""
     input:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
+        cells="work/contrasts/{contrast}/cells.h5",
         gene_sets=lambda wildcards: CONFIG.gene_set_files(),
     output:
         found=FOUND,
     log:
         "logs/{contrast}/modules.log",
-    priority: 1
+    priority: 2
     conda:
         "../envs/covgenes.yaml"
     threads: CONFIG["threads"]
@@ -73,6 +75,7 @@ rule split:
     """Match the gene sets to the kept features."""
     input:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
+        cells="work/contrasts/{contrast}/cells.h5",
         gene_sets=lambda wildcards: CONFIG.gene_set_files(),
         found=[FOUND] * CONFIG.finds_modules,
         family=family_modules,
@@ -80,12 +83,13 @@ rule split:
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",
         plan="work/contrasts/{contrast}/plan.json",
+        modules="work/contrasts/{contrast}/tested_modules.json",
     log:
         "logs/{contrast}/split.log",
-    priority: 1
+    priority: 2
     conda:
         "../envs/covgenes.yaml"
-    threads: 1
+    threads: threads_to_split
     resources:
         mem_mb=resources.memory_to_split,
         runtime=resources.minutes_to_split,
@@ -108,7 +112,7 @@ rule announce:
         announced="work/announced",
     log:
         "logs/announce.log",
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         "../envs/covgenes.yaml"

@@ -2,11 +2,12 @@ rule adjust:
     """Benjamini-Hochberg over all of a contrast's shards, and the description of its hits."""
     input:
         filtered="work/contrasts/{contrast}/filtered.h5ad",
+        cells="work/contrasts/{contrast}/cells.h5",
         task="work/contrasts/{contrast}/task.npz",
         sets="work/contrasts/{contrast}/sets.json",
         plan="work/contrasts/{contrast}/plan.json",
         found=[FOUND] * CONFIG.finds_modules,
-        family=family_modules,
+        modules="work/contrasts/{contrast}/tested_modules.json",
         scores=all_rounds,
     output:
         tables="work/contrasts/{contrast}/tables.json",

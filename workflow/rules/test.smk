@@ -29,6 +29,7 @@ rule test:
         scores="work/contrasts/{contrast}/scores_{round}_{shard}.npz",
     log:
         "logs/{contrast}/test_{round}_{shard}.log",
+    priority: 1  # it takes all cores, and would wait for them behind the other contrasts' last jobs
     conda:
         "../envs/covgenes.yaml"
     threads: CONFIG["threads"]

@@ -14,6 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
+from covgenes._core import shipped
 from covgenes._workflow import channel, precompile
 from covgenes._workflow.memory import Memory
 from covgenes._workflow.steps import USE_KERNELS
@@ -38,6 +39,8 @@ class ForkServer:
         step, _, log, *_ = request["words"]
         if step in USE_KERNELS:
             warm_up()
+        if step == "modules":
+            _load_names()
         gc.freeze()  # or the worker's collector would copy every page that it shares
         try:
             if not (worker := os.fork()):
@@ -48,10 +51,10 @@ class ForkServer:
             connection.close()
         for stream in streams:
             os.close(stream)
-        if step in ("load", "filter", "split"):  # `load` has the study now, or is not needed
-            self._memory.forget("study")
-        elif step != "compile":
+        if step not in ("load", "compile", "filter", "split"):
             self._memory.forget("study", "collections", "prepared", "plan")  # the forecasts are small
+        if step == "adjust":
+            _load_figures()  # while that job works
         return None
 
     def _become_worker(self, request: dict[str, Any], streams: list[int], connection: socket.socket) -> None:
@@ -106,3 +109,20 @@ def warm_up() -> None:
         import covgenes._pipeline  # noqa: F401
 
         precompile.compile_all()
+
+
+def _load_names() -> None:
+    """Read the collections that name modules once, for all contrasts."""
+    with suppress(Exception):
+        import scipy.stats  # noqa: F401
+
+        from covgenes._screen.annotation import built_in
+
+        for name in shipped.NAMES:
+            built_in(name)
+
+
+def _load_figures() -> None:
+    with suppress(Exception):
+        import covgenes._export.run
+        import covgenes.report  # noqa: F401

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from covgenes._resampling.blas import worker_threads
 from covgenes._resampling.design import Design
 from covgenes._resampling.observations import Cells
 from covgenes.stats.coupling._signs import Signed
@@ -24,8 +25,10 @@ _LEAST_SHARED = 0.01  # of the variance of a score's noise; a donor's estimate c
 class Donors(Signed):
     """`donors` has the cells of each row of the design."""
 
-    def __init__(self, donors: Sequence[Cells], design: Design, signs: Mapping[bytes, np.ndarray] = {}) -> None:
-        self.known_signs = signs
+    def __init__(
+        self, donors: Sequence[Cells], design: Design, signs: Mapping[bytes, np.ndarray] = {}, threads: int = 1
+    ) -> None:
+        self.known_signs, self._threads = signs, threads
         self.sides, self._donors, self._covariates = Sides.of(design), donors, design.covariates
 
     @cached_property
@@ -67,8 +70,9 @@ class Donors(Signed):
 
     def _estimates(self, first: sparse.csr_array, second: sparse.csr_array, factors: np.ndarray) -> Estimates:
         """A strong coupling varies in proportion to its size, so the scale turns from linear to logarithmic."""
-        values = np.column_stack([donor.between(first, second) for donor in self._donors]) * factors[:, None]
-        sides = self.sides
+        with worker_threads(self._threads) as executor:
+            values = np.column_stack(list(executor.map(lambda donor: donor.between(first, second), self._donors)))
+        values, sides = values * factors[:, None], self.sides
         whole = np.arcsinh(values @ self._averaging(np.ones(len(sides.subjects), bool)))
         left_out = [np.arcsinh(values @ self._averaging(sides.subjects != one)) for one in np.unique(sides.subjects)]
         deviations = sides.deviations(np.stack(left_out, axis=2) - whole[..., None])

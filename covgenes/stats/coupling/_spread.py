@@ -12,7 +12,7 @@ from scipy import sparse
 from covgenes.stats.coupling.comparison import Estimates
 from covgenes.stats.coupling.sides import Sides
 
-_LEAST_RELIABILITY = 0.25  # below it the estimate is mostly noise, and its logarithm unbounded
+LEAST_RELIABILITY = 0.25  # below it the estimate is mostly noise, and its logarithm unbounded
 _MEDIANS_COST = 0.8  # rows; the median lies closer to its own sample than the true one does
 _TINY = 1e-6
 
@@ -63,7 +63,7 @@ def _log_spread(scores: np.ndarray, noise: np.ndarray, weights: np.ndarray) -> t
     weights = weights / weights.sum()
     distances, squares = np.abs(scores - _median(scores, weights)), np.square(scores)
     distance, square, own = (np.maximum(each @ weights, _TINY**2)[:, None] for each in (distances, squares, noise))
-    reliability = np.clip(1 - own / square, _LEAST_RELIABILITY, 1)
+    reliability = np.clip(1 - own / square, LEAST_RELIABILITY, 1)
     influence = distances / distance - 1 + (1 / reliability - 1) / 2 * (squares / square - noise / own)
     return np.log(np.maximum(distance, _TINY) * np.sqrt(reliability))[:, 0], influence
 

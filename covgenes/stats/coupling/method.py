@@ -22,14 +22,14 @@ if TYPE_CHECKING:
 EFFECTS = "effects"
 
 
-def coupled(seen: Observations) -> "Samples | Donors":
+def coupled(seen: Observations, threads: int = 1) -> "Samples | Donors":
     """What compares coupling in this design. It is imported late, since the jobs that permute have no need of it."""
     from covgenes.stats.coupling._among_cells import Donors
     from covgenes.stats.coupling.samples import Samples
 
     if seen.study_design.of_cells:
-        return Donors(seen.donors, seen.design, seen.signs)
-    return Samples(seen.views, seen.design, seen.signs)
+        return Donors(seen.donors, seen.design, seen.signs, threads)
+    return Samples(seen.views, seen.design, seen.signs, threads)
 
 
 def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.DataFrame":
@@ -40,7 +40,7 @@ def _test(seen: Observations, sets: Sequence[np.ndarray], threads: int) -> "pd.D
     from covgenes.stats.coupling.comparison import compare, effects
 
     with serial_blas():
-        comparing = coupled(seen)
+        comparing = coupled(seen, threads)
         (coupling, spread, noise), sides = comparing.measures(sets), comparing.sides
         density = density_scores(comparing.unit_rows, sets)
     table, of_spread = (compare(each.estimates, sides, each.natural) for each in (coupling, spread))

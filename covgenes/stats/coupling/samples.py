@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from covgenes._resampling.blas import worker_threads
 from covgenes._resampling.design import Design
 from covgenes.stats.coupling._signs import Signed
 from covgenes.stats.coupling._spread import spreads
@@ -21,7 +22,10 @@ _NEARLY_ZERO = 1e-9
 class Samples(Signed):
     """`views` are features x rows of the design, less the covariates' effect; replicates give several."""
 
-    def __init__(self, views: Sequence[np.ndarray], design: Design, signs: Mapping[bytes, np.ndarray] = {}) -> None:
+    def __init__(
+        self, views: Sequence[np.ndarray], design: Design, signs: Mapping[bytes, np.ndarray] = {}, threads: int = 1
+    ) -> None:
+        self._threads = threads
         self.known_signs, self._values = signs, views[0] if len(views) == 1 else np.hstack(views)
         self.sides = sides = Sides.of(design, len(views))
         self._standardised = standardised(self._values, sides.strata)
@@ -64,7 +68,9 @@ class Samples(Signed):
             found = self._estimates(lambda rows: _stabilised(rows.correlations(own, summed), 2))
             return found._replace(deviations=np.zeros(len(own)))  # they would fill the memory, and are not needed
 
-        found = compare(_joined(list(map(estimate, range(0, len(values), _AT_ONCE)))), self.sides, np.tanh)
+        with worker_threads(self._threads) as executor:
+            estimates = _joined(list(executor.map(estimate, range(0, len(values), _AT_ONCE))))
+        found = compare(estimates, self.sides, np.tanh)
         varies = np.all([values[:, rows.places].any(axis=1) for rows in self._each], axis=0)
         return found._replace(pvalue=np.where(varies, found.pvalue, np.nan))
 

@@ -7,7 +7,9 @@ normal model, under which a feature's loadings agree between the strata as well 
 are clipped at the same limits. Arrays are features x rows, in single precision.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
 
@@ -18,24 +20,28 @@ _ROUNDS, _SWEEPS = 2, 8
 _FEATURES_AT_ONCE = 1024
 
 
-def on_common_scale(values: np.ndarray, groups: np.ndarray, strata: np.ndarray) -> np.ndarray:
+def on_common_scale(values: np.ndarray, groups: np.ndarray, strata: np.ndarray, executor: Executor) -> np.ndarray:
     """Return the values winsorised and centred within groups. A feature is 0 in a group in which it is constant.
 
     No stratum's units have any effect on the result. `groups` and `strata` give each row's, as codes from 0.
     """
-    x = np.vstack([unit(_centred(piece.astype(float), groups), strata).astype(np.float32) for piece in _pieces(values)])
+
+    def in_pieces(function: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:
+        pieces = np.split(x, range(_FEATURES_AT_ONCE, len(x), _FEATURES_AT_ONCE))
+        return np.vstack(list(executor.map(function, pieces)))
+
+    def clip(piece: np.ndarray) -> np.ndarray:
+        return unit(_centred(winsorised(piece), groups))
+
+    x = in_pieces(lambda piece: unit(_centred(piece.astype(float), groups), strata).astype(np.float32), values)
     for _ in range(_ROUNDS):
-        clipped = _clipped(x, groups)
+        clipped = in_pieces(clip, x)
         axes, kept = whitening_axes(clipped)
-        factors = np.vstack([_scale_factors(piece, strata, axes, kept) for piece in _pieces(clipped)])
+        factors = in_pieces(partial(_scale_factors, strata=strata, axes=axes, kept=kept), clipped)
         # The typical feature stays as it was, since noise throughout one stratum is corrected later, as dilution.
         factors /= np.median(factors / factors.mean(axis=1, keepdims=True), axis=0)
         x *= factors.astype(np.float32)[:, strata]
-    return _clipped(x, groups)
-
-
-def _pieces(x: np.ndarray) -> Iterator[np.ndarray]:
-    return (x[start : start + _FEATURES_AT_ONCE] for start in range(0, len(x), _FEATURES_AT_ONCE))
+    return in_pieces(clip, x)
 
 
 def _centred(x: np.ndarray, groups: np.ndarray) -> np.ndarray:
@@ -46,10 +52,6 @@ def _centred(x: np.ndarray, groups: np.ndarray) -> np.ndarray:
         mean = own.mean(axis=1, keepdims=True)
         centred[:, groups == group] = (own - mean) * (np.ptp(own, axis=1, keepdims=True) > 1e-12 * np.abs(mean))
     return centred
-
-
-def _clipped(x: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    return np.vstack([unit(_centred(winsorised(piece), groups)) for piece in _pieces(x)])
 
 
 def _scale_factors(x: np.ndarray, strata: np.ndarray, axes: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -86,7 +86,7 @@ def specific_test(values: np.ndarray, design: Design, sets: Sequence[np.ndarray]
         return table
 
     with serial_blas(), worker_threads(threads) as pool:
-        scaled = on_common_scale(values, design.labels, _strata(design))
+        scaled = on_common_scale(values, design.labels, _strata(design), pool)
         rows, kept = uncorrelated(scaled, design.labels, design.units)
         strata, design = codes(_strata(design)[kept]), design.take(kept)
         comparison = DistanceScorer(contrasts(design), strata, design.units)
