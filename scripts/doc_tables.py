@@ -11,6 +11,7 @@ from covgenes import CovgenesWarning
 
 Row = dict[str, object]
 DOCS = Path(__file__).parents[1] / "docs"
+GRIDS = DOCS / "validation/grids"  # tables that are too large to read in a page, which sums them up
 
 
 def markdown(rows: Sequence[Row]) -> str:
@@ -19,8 +20,16 @@ def markdown(rows: Sequence[Row]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def tab_separated(table: str) -> str:
+    """Turn a table of `markdown` into plain text, in which a bold cell ends with an exclamation mark."""
+    header, _, *rows = re.sub(r"\*\*(.+?)\*\*", r"\1!", table).replace("`", "").splitlines()
+    return "".join("\t".join(cell.strip() for cell in row[1:-1].split("|")) + "\n" for row in (header, *rows))
+
+
 def publish(name: str, table: str) -> None:
-    """Put the table between the two comments that bear its name, in whichever page has them."""
+    """Rewrite the grid of this name, or else what stands between the two comments that bear it, in any page."""
+    if (grid := GRIDS / f"{name}.tsv").is_file():
+        grid.write_text(tab_separated(table), "utf-8")
     for page in DOCS.rglob("*.md"):
         old = page.read_text("utf-8")
         new = re.sub(rf"(?s)(<!-- {name} -->\n).*?(<!-- /{name} -->)", lambda m: f"{m[1]}{table}\n{m[2]}", old)

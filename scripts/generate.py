@@ -2,8 +2,10 @@
 
 import inspect
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import Field, fields
+from itertools import chain
 from pathlib import Path
 
 import yaml
@@ -28,13 +30,24 @@ def settings_table(*groups: type) -> str:
     return markdown([row(declared) for group in groups for declared in fields(group)])
 
 
-def columns_table(table: columns.Table) -> str:
-    return markdown(
-        [
-            {"Column": f"`{name.replace('*', 'GROUP')}`", "Meaning": column.meaning.replace("{group}", "`GROUP`")}
-            for name, column in table.columns.items()
-        ]
-    )
+def columns_sections() -> str:
+    """A column that means the same in three tables or more is explained once."""
+    meanings = {
+        table_name: [(name.replace("*", "GROUP"), column.meaning) for name, column in table.columns.items()]
+        for table_name, table in columns.TABLES.items()
+    }
+    common = [entry for entry, count in Counter(chain(*meanings.values())).items() if count >= 3]
+
+    def explained(entries: Iterable[tuple[str, str]]) -> str:
+        return markdown(
+            [{"Column": f"`{name}`", "Meaning": text.replace("{group}", "`GROUP`")} for name, text in entries]
+        )
+
+    sections = [f"## Columns of several tables\n\n{explained(common)}"]
+    for table_name, entries in meanings.items():
+        shared = ", ".join(f"`{name}`" for name, text in entries if (name, text) in common)
+        sections += [f"## {table_name}.tsv", f"It has {shared}, and:", explained(e for e in entries if e not in common)]
+    return "\n\n".join(sections)
 
 
 def screen_options() -> str:
@@ -54,7 +67,6 @@ def blocks() -> dict[str, str]:
         {"File": f"`{name}.tsv`", "One row for each": table.one_row_for, "Holds": table.summary}
         for name, table in columns.TABLES.items()
     ]
-    sections = (f"## {name}.tsv\n\n{columns_table(table)}" for name, table in columns.TABLES.items())
     return {
         "screen-options": screen_options(),
         "later-tables": "\n".join(
@@ -63,7 +75,7 @@ def blocks() -> dict[str, str]:
             if table.since_format > 3  # the places of the earlier fields have been released
         ),
         "tables": markdown(files),
-        "columns": "\n\n".join(sections),
+        "columns": columns_sections(),
         "Contrast": settings_table(settings.Contrast, settings.Pairs),
         "Testing": settings_table(settings.Testing, settings.Sharing, settings.Reporting),
     } | {

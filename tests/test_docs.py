@@ -27,7 +27,8 @@ def test_links(page):
 
 
 def test_each_measured_table_is_shown_once():
-    shown = re.findall(r"<!-- ([\w-]+) -->\n\|", "".join(page.read_text("utf-8") for page in PAGES))
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    shown = re.findall(r"<!-- ([\w-]+) -->\n\|", text) + re.findall(r"\(grids/([\w-]+)\.tsv\)", text)
     scripts = [import_module(path.stem) for path in (ROOT / "scripts").glob("*.py")]
     assert sorted(shown) == sorted(name for script in scripts for name in getattr(script, "TABLES", ()))
 
