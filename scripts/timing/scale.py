@@ -23,7 +23,7 @@ def table(folder: Path, toy: bool) -> Iterator[Row]:
         yield {
             "Samples": f"{n:,}",
             "Sets": f"{len(sets):,}",
-            "Hits": f"{run.hits:,}",
+            "Hits": f"{len(run.hits):,}",
             "Seconds": f"{run.seconds:.0f}",
             "Largest process, MB": f"{run.peak_mb:,.0f}",
         }

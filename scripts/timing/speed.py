@@ -1,18 +1,20 @@
-"""The example's times, beside those of the R packages."""
+"""Times of the example and of a cohort, beside those of the R packages."""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from doc_tables import Row
 from simulations import example
+from whole_studies.sources import has_data
 
 import covgenes
 from covgenes._resampling.blas import serial_blas
 from covgenes._resampling.maximum import set_maxima
 from timing import peers, studies
-from timing.clocks import median_seconds
+from timing.clocks import median_seconds, run_command
 
 
 def _row(work: str, seconds: float, peer: str, theirs: float | None) -> Row:
@@ -48,6 +50,9 @@ def table(folder: Path, toy: bool) -> Iterator[Row]:
         screen = partial(covgenes.screen, calibration="asymptotic", max_size=most, threads=2, **options)
         return median_seconds(lambda: screen(adata, "group", example.collections()), 1 if toy else 5)
 
+    studies.warm_up(folder / "warm")
+    run = run_command(studies.example(toy), folder / "example")
+    yield _row("The example's whole command", run.seconds, "PEtests", one_pass)
     yield _row("Asymptotic `screen`", asymptotic(), "PEtests", one_pass)
     yield _row("The same with `specific=False`", asymptotic(specific=False), "PEtests", one_pass)
     yield _row("And with `explain=False` too", asymptotic(specific=False, explain=False), "PEtests", one_pass)
@@ -55,3 +60,20 @@ def table(folder: Path, toy: bool) -> Iterator[Row]:
     x, y = x[:, :50], y[:, :50]
     seconds = median_seconds(lambda: covgenes.gsnca(x, y, n_resamples=1000, stop_after=None, rng=1))
     yield _row("`gsnca`, 50 features, 1,000 permutations", seconds, "GSAR", peers.gsar(x, y, 1000, folder))
+    if has_data() and not toy:
+        yield _modules(folder)
+
+
+def _modules(folder: Path) -> Row:
+    """One of WGCNA's modules is recovered if one of ours lies mostly within it."""
+    run = run_command(studies.lung("modules", "TP53"), folder / "modules")
+    ours, matrix = covgenes.read_results(run.folder).modules, covgenes.read_matrix(run.folder, "TP53")
+    work = f"Lung's {ours['set_id'].nunique():,} modules, with tests and report"
+    if not (found := peers.wgcna(np.asarray(matrix.X), folder)):
+        return _row(work, run.seconds, "WGCNA", None)
+    seconds, labels = found
+    theirs = ours["feature"].map(pd.Series(labels, matrix.var_names))
+    shares = theirs.groupby(ours["set_id"]).value_counts(normalize=True)
+    recovered = {label for _, label in shares.index[shares > 0.5]} - {0}
+    peer = f"WGCNA's {labels.max()}, of which {len(recovered)} hold most of one of ours"
+    return _row(work, run.seconds, peer, seconds)

@@ -1,4 +1,4 @@
-"""The configs that the benchmark runs. They use only keys that every release knows."""
+"""The configs that the benchmark runs."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 import yaml
 from simulations import example as bundled
+from whole_studies.sources import DATA
 
 from timing.clocks import HERE, run_command
 
+LARGEST_SET = 500  # in a cohort
 TOY_SIZE = 10  # the largest set of a trial run
 
 
@@ -18,6 +20,21 @@ def example(toy: bool) -> dict[str, Any]:
     given, resolved = yaml.safe_load(bundled.CONFIG_FILE.read_text("utf-8")), bundled.config().values
     files = {key: resolved[key] for key in ("expression", "samples", "annotation", "gene_sets")}
     return given | files | ({"max_size": TOY_SIZE} if toy else {})
+
+
+def lung(gene_sets: str, *mutations: str, **design: Any) -> dict[str, Any]:
+    contrasts = [{"group_by": name, "select": {"tissue": ["tumour"]}} | design for name in mutations]
+    return _cohort("lung", gene_sets) | {"contrasts": contrasts}
+
+
+def paired_breasts() -> dict[str, Any]:
+    return _cohort("tcga_paired/BRCA", "go_bp") | {"contrasts": [{"group_by": "group", "subjects": "patient"}]}
+
+
+def _cohort(name: str, gene_sets: str) -> dict[str, Any]:
+    files = {"expression": DATA / name / "expression.tsv.gz", "samples": DATA / name / "samples.tsv"}
+    paths = {key: str(path.resolve()) for key, path in files.items()}
+    return paths | {"gene_sets": [gene_sets], "max_size": LARGEST_SET}
 
 
 def simulated(folder: Path, n: int, p: int, sets: Sequence[np.ndarray], differ: bool = False) -> dict[str, Any]:
