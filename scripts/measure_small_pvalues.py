@@ -8,7 +8,7 @@ from doc_tables import Row, main
 from measure_modules import tumours
 from simulations import example
 from tqdm import trange
-from whole_studies.sources import has_data, matched
+from whole_studies.sources import has_data, matched, study
 
 from covgenes import METHODS, Method, screen
 from covgenes._prepare.contrast import prepare
@@ -98,20 +98,35 @@ def cohorts() -> Iterator[Row]:
     """A cohort's shortcuts against long counts, which compute every maximum, and traces in double precision."""
     if not has_data():
         return
-    study, rng, fisher = tumours(), np.random.default_rng(0), METHODS["fisher"]
-    listed = list(matched(study.var_names, "go/go_bp.gmt.gz").values())
+    lung, rng, fisher = tumours(), np.random.default_rng(0), METHODS["fisher"]
+    quick, listed = fisher.shortcut, list(matched(lung.var_names, "go/go_bp.gmt.gz").values())
     chosen = [next(members for members in listed if len(members) == size) for size in COHORT_SIZES]
-    logs = np.asarray(study.X)[rng.permutation(study.n_obs)][:, np.concatenate(chosen)].T
+    logs = np.asarray(lung.X)[rng.permutation(lung.n_obs)[:513]][:, np.concatenate(chosen)].T
     sets = np.split(np.arange(len(logs)), np.cumsum(COHORT_SIZES)[:-1])
-    for sizes, scale in (([237, 276], "log"), ([237, 276], "linear"), ([58, 142], "log"), ([60, 453], "log")):
-        design, values = Design.of(sizes), (logs if scale == "log" else 2**logs)[:, : sum(sizes)]
-        quick = fisher.shortcut if design.is_even else fisher
+    cases = [
+        ("237 and 276", Design.of([237, 276]), logs),
+        ("237 and 276, linear", Design.of([237, 276]), 2**logs),
+        ("58 and 142", Design.of([58, 142]), logs[:, :200]),
+        ("98 and 415", Design.of([98, 415]), logs),
+        ("30 and 483", Design.of([30, 483]), logs),
+        ("60 and 453, linear", Design.of([60, 453]), 2**logs),
+        ("237 and 276, in blocks", Design.of([237, 276], _uneven_blocks(logs, rng)), logs),
+    ]
+    pairs = study("BRCA")
+    chosen = [next(members for members in pairs.sets if len(members) == size) for size in COHORT_SIZES]
+    for title, design, values in [*cases, ("113 pairs", pairs.design, pairs.values[np.concatenate(chosen)])]:
         pool = Pool(values, design, permuted=True, takes_shortcuts=True)
         (exact,) = _long_run(Pool(values, design, permuted=True), sets, [fisher], 100 * _STEP, 512)
-        (fitted,) = _long_run(pool, sets, [stand_ins([quick]).get(0, quick)], REPEATS * 512, 512)
+        (fitted,) = _long_run(pool, sets, [stand_ins([quick])[0]], REPEATS * 512, 512)
         for level in (1e-3, 1e-4):
-            case: Row = {"Samples": " and ".join(map(str, sizes)), "Scale": scale}
-            yield case | _accuracy(exact, 512, level, fitted) | {"Counted too": _also(pool, sets, quick, exact, level)}
+            found = _accuracy(exact, 512, level, fitted) | {"Counted too": _also(pool, sets, quick, exact, level)}
+            yield {"Samples": title} | found
+
+
+def _uneven_blocks(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Two blocks, of which the second has the samples that vary most, and more of the second group."""
+    spread = np.argsort(np.argsort((values - values.mean(axis=1, keepdims=True)).std(axis=0)))
+    return spread + np.arange(len(spread)) + rng.random(len(spread)) > len(spread)
 
 
 def _also(pool: Pool, sets: list[np.ndarray], method: Method, exact: np.ndarray, level: float) -> str:
@@ -160,8 +175,8 @@ def seeds() -> Iterator[Row]:
     trials = {"The example, 79 samples": (example.filtered(), "group", {"gene_sets": example.collections()})}
     if has_data():
         trials |= {f"Lung tumours by {column}": (tumours(), column, lung) for column in ("TP53", "KRAS")}
-    for title, (study, column, settings) in trials.items():
-        tables = [screen(study, column, rng=seed, explain=False, specific=False, **settings) for seed in (1, 2)]
+    for title, (adata, column, settings) in trials.items():
+        tables = [screen(adata, column, rng=seed, explain=False, specific=False, **settings) for seed in (1, 2)]
         first, second = (set(table["set_id"][table["qvalue"] <= 0.05]) for table in tables)
         yield {
             "Study": title,
