@@ -53,7 +53,7 @@ class Donor:
         roots = np.sqrt(depths)[:, None]
         basis = linalg.orth(roots * np.c_[np.ones(len(depths)), unit_columns(covariates)], 1e-8)
         left, fitted = 1 - (basis**2).sum(axis=1), ((basis / roots).T @ values)[:, kept] * factors
-        values.data **= 2
+        values.data = np.square(values.data.astype(np.float32), dtype=float)  # as they will be read
         squares = ((1 / depths) @ values)[kept] * factors**2 - (fitted**2).sum(axis=0)
         read_kept = partial(_kept_values, read, kept, settings)
         return cls(read_kept, depths, factors, basis, fitted, squares, shot * np.sqrt(left.sum()), depths @ left)
@@ -79,7 +79,7 @@ class Donor:
 
     def residuals(self, cells: np.ndarray) -> np.ndarray:
         """Return the residuals of some of its cells, scaled so that their covariances are the donor's."""
-        values = self.read()[cells].toarray() / np.sqrt(self.depths[cells, None]) * self.gene_factors
+        values = self._scaled(self.read()[cells], cells, np.s_[:]).T
         return (values - self.basis[cells] @ self.fitted) * np.sqrt(len(self.basis) / self.weight)
 
     def covariances(self, strips: Sequence[tuple[np.ndarray, int]], precision: type) -> list[np.ndarray]:
@@ -100,34 +100,40 @@ class Donor:
         """The covariance of two weighted sums of genes, for each line of weights, less the genes' own variances."""
 
         def products(values: np.ndarray, one: sparse.csr_array, other: sparse.csr_array) -> np.ndarray:
-            return np.einsum("ij,ij->i", one @ values, other @ values, dtype=float)
+            return np.einsum("ij,ij->i", one @ values, other @ values)
 
         genes = np.union1d(first.indices, second.indices)
-        used = [weights[:, genes].astype(np.float32) for weights in (first, second)]
-        total = sum(products(piece, *used) for piece in self._pieces(genes, np.float32))
-        total += products(self.shot[:, None], first, second) - products(self.fitted.T, first, second)
-        return (total - first.multiply(second) @ (self.sums_of_squares + self.shot**2)) / self.weight
+        used = first[:, genes], second[:, genes]
+        total = products(self.shot[:, None], first, second) - products(self.fitted.T, first, second)
+        own = self.shot**2 - (self.fitted**2).sum(axis=0)
+        for piece in self._pieces(genes, float):
+            total += products(piece, *used)
+            own[genes] += np.einsum("ij,ij->i", piece, piece)
+        return (total - first.multiply(second) @ own) / self.weight
 
     def _pieces(self, genes: np.ndarray, precision: type) -> Iterator[np.ndarray]:
         """Yield V, transposed, for some genes in rising order and a few cells at a time."""
         values = _columns(self.read(), genes)
-        factors: np.ndarray = self.gene_factors[genes, None].astype(precision)
         for start in range(0, len(self.depths), _CELLS_AT_ONCE):
             cells = np.s_[start : start + _CELLS_AT_ONCE]
-            piece = np.multiply(values[cells].toarray().T, factors, order="C")
-            piece /= np.sqrt(self.depths[cells], dtype=precision)
-            yield piece
+            yield self._scaled(values[cells], cells, genes).astype(precision, copy=False)
+
+    def _scaled(self, values: sparse.csr_matrix, cells: np.ndarray | slice, genes: np.ndarray | slice) -> np.ndarray:
+        """Return V, transposed and in single precision, from what was read of these cells and genes."""
+        scaled = np.empty(values.shape[::-1], np.float32)
+        np.multiply(values.toarray().T, self.gene_factors[genes, None], out=scaled)
+        return np.divide(scaled, np.sqrt(self.depths[cells], dtype=np.float32), out=scaled)
 
 
 def _kept_values(read: Reader, kept: np.ndarray, settings: Preprocessing) -> sparse.csr_matrix:
     cells = read()
-    return _columns(_with_data(cells, _transformed(cells.data, settings)), kept)
+    return _columns(_with_data(cells, _transformed(cells.data, settings).astype(np.float32, copy=False)), kept)
 
 
 def _transformed(data: np.ndarray, settings: Preprocessing) -> np.ndarray:
     if settings.transform == "log2":
-        data = np.log2(np.maximum(data.astype(float) / settings.log2_floor, 1))
-    return data.astype(np.float32, copy=False)
+        return np.log2(np.maximum(data.astype(float) / settings.log2_floor, 1))
+    return data
 
 
 def _with_data(values: sparse.csr_matrix, data: np.ndarray) -> sparse.csr_matrix:
