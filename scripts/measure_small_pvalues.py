@@ -99,7 +99,7 @@ def cohorts() -> Iterator[Row]:
     if not has_data():
         return
     lung, rng, fisher = tumours(), np.random.default_rng(0), METHODS["fisher"]
-    quick, listed = fisher.shortcut, list(matched(lung.var_names, "go/go_bp.gmt.gz").values())
+    listed = list(matched(lung.var_names, "go/go_bp.gmt.gz").values())
     chosen = [next(members for members in listed if len(members) == size) for size in COHORT_SIZES]
     logs = np.asarray(lung.X)[rng.permutation(lung.n_obs)[:513]][:, np.concatenate(chosen)].T
     sets = np.split(np.arange(len(logs)), np.cumsum(COHORT_SIZES)[:-1])
@@ -107,17 +107,18 @@ def cohorts() -> Iterator[Row]:
         ("237 and 276", Design.of([237, 276]), logs),
         ("237 and 276, linear", Design.of([237, 276]), 2**logs),
         ("58 and 142", Design.of([58, 142]), logs[:, :200]),
-        ("98 and 415", Design.of([98, 415]), logs),
-        ("30 and 483", Design.of([30, 483]), logs),
-        ("60 and 453, linear", Design.of([60, 453]), 2**logs),
+        ("90 and 423", Design.of([90, 423]), logs),
+        ("90 and 423, linear", Design.of([90, 423]), 2**logs),
+        ("60 and 453", Design.of([60, 453]), logs),
         ("237 and 276, in blocks", Design.of([237, 276], _uneven_blocks(logs, rng)), logs),
     ]
     pairs = study("BRCA")
     chosen = [next(members for members in pairs.sets if len(members) == size) for size in COHORT_SIZES]
     for title, design, values in [*cases, ("113 pairs", pairs.design, pairs.values[np.concatenate(chosen)])]:
+        quick = fisher.shortcut if design.has_mild_maxima else fisher
         pool = Pool(values, design, permuted=True, takes_shortcuts=True)
         (exact,) = _long_run(Pool(values, design, permuted=True), sets, [fisher], 100 * _STEP, 512)
-        (fitted,) = _long_run(pool, sets, [stand_ins([quick])[0]], REPEATS * 512, 512)
+        (fitted,) = _long_run(pool, sets, [stand_ins([quick]).get(0, quick)], REPEATS * 512, 512)
         for level in (1e-3, 1e-4):
             found = _accuracy(exact, 512, level, fitted) | {"Counted too": _also(pool, sets, quick, exact, level)}
             yield {"Samples": title} | found

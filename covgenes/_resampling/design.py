@@ -7,7 +7,7 @@ from math import exp, lgamma
 import numpy as np
 from numpy.typing import ArrayLike
 
-COHORT, _MOST_UNEVEN = 200, 2.5
+COHORT, _MOST_UNEVEN, _LARGE_GROUP = 200, 2.5, 90
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,11 @@ class Design:
     def is_even(self) -> bool:
         """Whether the groups are of about one size and all samples can swap. A cohort's maxima then keep their law."""
         return self.sizes.max() <= _MOST_UNEVEN * self.sizes.min() and not self.strata.any()
+
+    @property
+    def has_mild_maxima(self) -> bool:
+        """Whether a few relabellings show how high a cohort's maxima run. Those of a small group have a long tail."""
+        return self.is_even or self.sizes.min() >= _LARGE_GROUP
 
     @property
     def is_of_groups(self) -> bool:

@@ -81,8 +81,8 @@ class Task:
         return self._tester(skips_maxima=self.design.is_even)
 
     def tester_for(self, round_number: int) -> Tester:
-        """In any cohort, the first round may skip maxima: its estimates stand only beside a thousand sure hits."""
-        return self.tester if round_number else self._tester(skips_maxima=True)
+        """The first round skips maxima in more designs, since its estimates stand only beside a thousand sure hits."""
+        return self.tester if round_number else self._tester(skips_maxima=self.design.has_mild_maxima)
 
     def _tester(self, skips_maxima: bool) -> Tester:
         methods = self.permuting_methods

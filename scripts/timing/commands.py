@@ -37,6 +37,7 @@ def cases(folder: Path, toy: bool) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "The same for five mutations", studies.lung("modules", *MUTATIONS) | {"shared_modules": True}
         yield "Lung by TP53 (237 and 276), `go_bp`", studies.lung("go_bp", "TP53")
         yield "Lung by KEAP1 (97 and 416), `go_bp`", studies.lung("go_bp", "KEAP1")
+        yield "Lung by EGFR (75 and 438), `go_bp`", studies.lung("go_bp", "EGFR")
         yield "Lung by TP53 in blocks of sex, `go_bp`", studies.lung("go_bp", "TP53", blocks=["sex"])
         yield "113 breast tumours and their normal tissue, `go_bp`", studies.paired_breasts()
     n_cells = 8_000 if toy else 1_000_000

@@ -49,7 +49,7 @@ def quick():
 
 
 @pytest.mark.parametrize(
-    ("sizes", "blocks"), [((110, 130), ()), ((15, 225), ()), ((110, 130), ["batch"])], ids=["even", "uneven", "blocks"]
+    ("sizes", "blocks"), [((110, 130), ()), ((90, 310), ()), ((110, 130), ["batch"])], ids=["even", "uneven", "blocks"]
 )
 def test_the_shortcut_counts_the_same_permutations(sizes, blocks):
     task = task_of(cohort(sizes), blocks)
@@ -61,6 +61,10 @@ def test_the_shortcut_counts_the_same_permutations(sizes, blocks):
         counts.append(scores[["used", "exceeded"]].tolist())
     assert task.tester_for(0).methods[0].tail_statistic and not exact.methods[0].tail_statistic
     assert counts[0] == counts[1]
+
+
+def test_a_small_group_takes_it_in_no_round():
+    assert task_of(cohort((60, 340))).tester_for(0).methods[0].tail_statistic is None
 
 
 def test_later_rounds_take_it_only_where_the_maximum_keeps_its_law():
