@@ -25,6 +25,8 @@ def proteins(folder, printed):
     assert not results.gene_sets.query("qvalue <= 0.05 or specific_qvalue <= 0.05")["leans_on_filled"].any()
     members = results.modules["feature"][results.modules["set_id"] == results.gene_sets["set_id"].iloc[0]]
     assert members.str.fullmatch(r"CCT\dA?|TCP1").sum() == 8
+    whole = results.findings.set_index("name").loc["the whole genome"]
+    assert (whole["kind"], whole["n_sets"], round(whole["spread_ratio"], 1)) == ("more variable", 105, 1.5)
 
 
 def single_cells(folder, printed):
