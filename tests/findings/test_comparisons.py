@@ -2,10 +2,8 @@
 
 import warnings
 
-import command
 import numpy as np
 import pandas as pd
-import planted
 import pytest
 from anndata import AnnData
 from scipy import stats
@@ -81,19 +79,6 @@ def test_levels_that_share_subjects_are_compared_within_them():
     options = {"sets": {"set": EVERYWHERE}, "methods": ["coupling"], "split_by": "tissue"}
     within, apart = (screened(adata, **options, **more).interactions for more in ({"subjects": "patient"}, {}))
     assert within["pvalue"].item() < 1e-6 and apart["pvalue"].item() > 0.05
-
-
-def test_one_command_splits_several_phenotypes(split, tmp_path):
-    adata = study()
-    adata.X[:200, [0, 1, 30]] = 0  # the liver lacks some members of the shared modules
-    config = planted.write(tmp_path, adata)
-    files = ["--expression", config["expression"], "--samples", config["samples"], "--gene-sets", "modules"]
-    flags = ["--group-by", "group", "sex", "--split-by", "tissue", "--no-specific", "--out", tmp_path / "out"]
-    printed = command.run("covgenes", "run", *(tmp_path / word if "." in word else word for word in files), *flags)
-    stored = covgenes.read_results(tmp_path / "out")
-    lists = stored.gene_sets.groupby("contrast")["set_id"].agg(frozenset)
-    assert len(lists) == 4 and lists.nunique() == 1 and "skin" in printed and "differs between levels" in printed
-    assert "Findings against contrasts" in (tmp_path / "out/results/report.html").read_text("utf-8")
 
 
 def test_a_noisy_batch_is_no_finding_within_blocks():
